@@ -127,14 +127,11 @@ func (d *Device) WritePacket(meta Meta, header []byte, payload ...[]byte) error 
 	w.Lock()
 	defer w.Unlock()
 	w.parts = w.parts[:0]
-	if d.offload {
-		if !putOffloadHeader(&w.header, meta, header) {
-			return errOffloadPacket
-		}
-		w.add(w.header[:])
-	} else if meta.PartialChecksum || meta.SegmentSize > 0 {
-		return errNoOffload
+	offloadHeader, err := d.appendOffloadHeader(w.header[:0], meta, header)
+	if err != nil {
+		return err
 	}
+	w.add(offloadHeader)
 	w.add(header)
 	for _, part := range payload {
 		w.add(part)

@@ -23,6 +23,9 @@ const maxMerged = 128
 // what splitting would give back, and so never a segment with a bad checksum.
 // The zero value is empty.
 type Merger struct {
+	// Verified says that every segment's checksums are known to be right, which spares reading its payload.
+	Verified bool
+
 	first, last segment
 	payload     [][]byte
 	count       int
@@ -52,7 +55,7 @@ func (m *Merger) Add(packet []byte) bool {
 	}
 	var next segment
 	next.parse(packet)
-	if !m.continuesWith(&next) || !next.intact() || m.count == 1 && !m.first.intact() {
+	if !m.continuesWith(&next) || !m.Verified && (!next.intact() || m.count == 1 && !m.first.intact()) {
 		return false
 	}
 	m.last, m.payload = next, append(m.payload, next.payload)

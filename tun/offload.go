@@ -85,6 +85,20 @@ func finishChecksum(segment []byte, offset int) {
 	be.PutUint16(segment[offset:], checksum)
 }
 
+// appendOffloadHeader appends what must lead a packet on this device, if anything must.
+func (d *Device) appendOffloadHeader(frame []byte, meta Meta, header []byte) ([]byte, error) {
+	var out [offloadHeaderLen]byte
+	switch {
+	case !d.offload && (meta.PartialChecksum || meta.SegmentSize > 0):
+		return nil, errNoOffload
+	case !d.offload:
+		return frame, nil
+	case !putOffloadHeader(&out, meta, header):
+		return nil, errOffloadPacket
+	}
+	return append(frame, out[:]...), nil
+}
+
 // putOffloadHeader encodes meta, and reports whether the packet's headers allow it.
 func putOffloadHeader(out *[offloadHeaderLen]byte, meta Meta, header []byte) bool {
 	*out = [offloadHeaderLen]byte{}

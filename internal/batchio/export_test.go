@@ -1,0 +1,4 @@
+package batchio
+
+// HasRing reports whether the Caller holds an open ring.
+func (c *Caller) HasRing() bool { return c.ring != nil }

@@ -10,7 +10,7 @@ import (
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 
-// An alarm calls a function once, after the time it was last set to.
+// An alarm calls a function after the time it was last set to, and perhaps at other times too.
 type alarm interface {
 	set(wait time.Duration)
 	close()
@@ -48,13 +48,11 @@ func (a kernelAlarm) set(wait time.Duration) {
 	_, _, _ = unix.RawSyscall6(unix.SYS_TIMERFD_SETTIME, uintptr(a.fd), 0, uintptr(unsafe.Pointer(&setting)), 0, 0, 0)
 }
 
+// wait never reads the timer: the poller reports each expiry, and set clears it.
+// A read through os.File would also wake Go's monitor thread for each paced burst.
 func (a kernelAlarm) wait(ring func()) {
-	var expirations [8]byte
-	for {
-		if _, err := a.file.Read(expirations[:]); err != nil {
-			return
-		}
-		ring()
+	if conn, err := a.file.SyscallConn(); err == nil {
+		_ = conn.Read(func(uintptr) (done bool) { ring(); return false }) // it ends with close
 	}
 }
 

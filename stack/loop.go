@@ -1,7 +1,6 @@
 package stack
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/knee-tcp/knee/stack/tcp"
@@ -21,6 +20,7 @@ func (s *Stack) lock() time.Duration {
 
 // unlock releases the core, having made sure that its next deadline will be met.
 func (s *Stack) unlock() {
+	s.writer.Flush()
 	if deadline := s.host.Deadline(); deadline < s.alarmAt && s.err == nil {
 		if wait := deadline - s.now(); wait <= 0 {
 			s.wakeWorker()
@@ -43,55 +43,6 @@ func (s *Stack) wakeWorker() {
 	case s.workDue <- struct{}{}:
 	default:
 	}
-}
-
-// readLoop stamps each packet as it arrives. An ACK that finds the core busy
-// goes to the backlog, so that those behind it are stamped on time too.
-func (s *Stack) readLoop() {
-	buf := make([]byte, tun.BufferSize)
-	for {
-		packet, meta, err := s.device.ReadPacket(buf)
-		if err != nil {
-			_ = s.stop(fmt.Errorf("reading the device: %w", err), s.host.Abort) // the read error is the one to report
-			return
-		}
-		in := s.incoming(packet, meta)
-		if !s.mu.TryLock() {
-			if s.backlog.add(in) {
-				s.wakeWorker()
-				continue
-			}
-			s.mu.Lock()
-		}
-		s.drainBacklog()
-		s.inputBatch(in, buf)
-		s.unlock()
-	}
-}
-
-func (s *Stack) incoming(packet []byte, meta tun.Meta) tcp.Incoming {
-	return tcp.Incoming{Data: packet, Arrived: s.now(), SegmentSize: meta.SegmentSize, Verified: meta.Verified || meta.PartialChecksum}
-}
-
-// inputBatch takes a packet and, if it is one full segment, those that wait
-// behind it. That does the work of receive offload for a device without it:
-// one wake-up of the reader, and one ACK if the policy allows, for 64 KB.
-func (s *Stack) inputBatch(in tcp.Incoming, buf []byte) {
-	const fullSegment, batchBytes = 1200, 64 << 10
-	now := s.now()
-	for total := len(in.Data); ; total += len(in.Data) {
-		in.More = s.tun != nil && in.SegmentSize == 0 && len(in.Data) >= fullSegment && total < batchBytes
-		if s.input(now, in); !in.More {
-			break
-		}
-		packet, meta, _ := s.tun.TryReadPacket(buf) // the next blocking read reports any error
-		if packet == nil {
-			break
-		}
-		in = s.incoming(packet, meta)
-		now = in.Arrived
-	}
-	s.advance(now)
 }
 
 // workLoop does what fell due, or arrived, while another goroutine held the core.
@@ -138,7 +89,7 @@ func (s *Stack) advance(now time.Duration) {
 
 func (s *Stack) output(_ time.Duration, p *tcp.Packet) {
 	// A packet that the device refuses is lost, and TCP repairs losses.
-	if s.device.WritePacket(tun.Meta{SegmentSize: p.SegmentSize, PartialChecksum: p.PartialChecksum}, p.Header, p.Payload...) != nil {
+	if s.writer.WritePacket(tun.Meta{SegmentSize: p.SegmentSize, PartialChecksum: p.PartialChecksum}, p.Header, p.Payload...) != nil {
 		s.writeErrors++
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/knee-tcp/knee/internal/packetio"
 	"github.com/knee-tcp/knee/internal/timer"
 	"github.com/knee-tcp/knee/stack/tcp"
 	"github.com/knee-tcp/knee/tun"
@@ -46,7 +47,8 @@ type Config struct {
 // A Stack is one host on one device. It is safe for concurrent use.
 type Stack struct {
 	device   Device
-	tun      *tun.Device // the device again, if it is one
+	isTUN    bool
+	reader   packetio.Reader // the read loop's
 	config   Config
 	start    time.Time
 	backlog  backlog
@@ -57,6 +59,7 @@ type Stack struct {
 
 	mu          sync.Mutex // guards what follows, and every Conn and Listener
 	host        *tcp.Host
+	writer      packetio.Writer // flushed whenever the lock is released
 	alarmAt     time.Duration
 	waiters     map[*sync.Cond]struct{} // to wake when the stack stops, apart from TCP connections'
 	writeErrors int64
@@ -78,9 +81,9 @@ func New(device Device, config Config) (*Stack, error) {
 	}
 	rand.Read(host.Seed[:])
 	s.host = tcp.NewHost(host)
-	s.tun, _ = device.(*tun.Device)
+	s.reader, s.writer, s.isTUN = packetio.Open(device)
 	var err error
-	if s.alarm, err = newAlarm(s.tun != nil, s.onAlarm); err != nil {
+	if s.alarm, err = newAlarm(s.isTUN, s.onAlarm); err != nil {
 		return nil, fmt.Errorf("stack: %w", err)
 	}
 	s.routines.Go(s.readLoop)
@@ -133,7 +136,7 @@ type Stats struct {
 func (s *Stack) Stats() Stats {
 	s.lock()
 	defer s.unlock()
-	return Stats{s.host.Stats(), s.writeErrors}
+	return Stats{s.host.Stats(), s.writeErrors + s.writer.Refused()}
 }
 
 // Done is closed when the stack stops, by Close or because its device failed.
@@ -199,6 +202,7 @@ func (s *Stack) stop(cause error, endConnections func(now time.Duration)) error 
 		ready.Broadcast()
 	}
 	s.err = cause
+	s.writer.Close()
 	s.unlock()
 	close(s.stopped)
 	s.alarm.close()

@@ -14,7 +14,7 @@ func init() {
 			algo.Duration("timeout", 40*time.Millisecond, time.Microsecond, MaxDelay, "Longest wait for another segment"),
 			algo.Integer("segments", "segments", 2, 1, 1000, "Segments per ACK"),
 			algo.Integer("quick", "segments", 0, 0, 1_000_000, "First segments of a connection to acknowledge singly"),
-			algo.Flag("merge", false, "Send one ACK per offloaded packet, as a kernel with receive offload does"),
+			algo.Flag("merge", false, "Send one ACK for packets that arrive together, as a kernel with receive offload does"),
 		},
 		New: func(args algo.Args) Policy {
 			return &delayed{

@@ -50,7 +50,7 @@ type Decision struct {
 	// Delay is how long to wait, from now. Zero acknowledges at once.
 	Delay time.Duration
 	// Merge lets one ACK stand for all that fall due within one offloaded
-	// packet, or within as much data read from the device in one go.
+	// packet, or within the packets that were read from the device in one go.
 	Merge bool
 }
 

@@ -25,6 +25,14 @@ func (s *Scenario) NetworkConfig() emu.Config {
 	return config
 }
 
+// Direction returns one way of a link, numbered as in a Stream's Path.
+func (s *Scenario) Direction(index int) emu.LinkSpec {
+	if index%2 == 1 {
+		return s.Links[index/2].Reverse
+	}
+	return s.Links[index/2].Forward
+}
+
 func (f *Flow) hasExtraRTT() bool { return f.ModelRTT || f.ExtraRTT.High > 0 || f.ExtraRTT.List != nil }
 
 // checkNetwork has the emulator check the links, and notes each stream's path.

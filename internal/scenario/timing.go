@@ -31,24 +31,20 @@ func (s *Scenario) HostNoise() time.Duration {
 	}
 	noise := mostHostNoise.Seconds()
 	for _, st := range s.Streams {
-		if rate := s.bottleneck(st.Path); !math.IsInf(rate, 1) {
+		if rate, limited := s.Bottleneck(st); limited {
 			noise = min(noise, float64(8*s.MTU)/rate/2)
 		}
 	}
 	return time.Duration(noise * float64(time.Second))
 }
 
-// bottleneck returns the lowest rate on a path, or +Inf if none of its links has one.
-func (s *Scenario) bottleneck(path []int) float64 {
+// Bottleneck returns the lowest rate on a stream's path, and whether any of its links has one.
+func (s *Scenario) Bottleneck(st *Stream) (rate float64, limited bool) {
 	lowest := math.Inf(1)
-	for _, direction := range path {
-		spec := s.Links[direction/2].Forward
-		if direction%2 == 1 {
-			spec = s.Links[direction/2].Reverse
-		}
-		if rate := spec.Rate(); rate > 0 {
+	for _, direction := range st.Path {
+		if rate := s.Direction(direction).Rate(); rate > 0 {
 			lowest = min(lowest, rate)
 		}
 	}
-	return lowest
+	return lowest, !math.IsInf(lowest, 1)
 }

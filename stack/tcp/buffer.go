@@ -8,6 +8,7 @@ type chunk [chunkSize]byte
 type memory struct {
 	used, limit int // bytes
 	free        []*chunk
+	given       int // chunks from AddBufferMemory
 	rings       ringPool[*chunk]
 }
 
@@ -27,8 +28,17 @@ func (m *memory) get() *chunk {
 
 func (m *memory) put(c *chunk) {
 	m.used -= chunkSize
-	if len(m.free) < maxFreeChunks {
+	if len(m.free) < maxFreeChunks+m.given {
 		m.free = append(m.free, c)
+	}
+}
+
+// AddBufferMemory gives the host memory for its buffers, to use before it allocates any.
+// A real-time driver can so keep page faults out of a run. MemoryLimit still applies.
+func (h *Host) AddBufferMemory(memory []byte) {
+	for m := &h.memory; len(memory) >= chunkSize; memory = memory[chunkSize:] {
+		m.free = append(m.free, (*chunk)(memory))
+		m.given++
 	}
 }
 

@@ -11,6 +11,8 @@ import (
 	"github.com/knee-tcp/knee/internal/sysctl"
 	"github.com/knee-tcp/knee/internal/testbed/emulator"
 	"github.com/knee-tcp/knee/internal/testbed/kernel"
+	"github.com/knee-tcp/knee/internal/testbed/realtime"
+	"github.com/knee-tcp/knee/internal/testbed/train"
 	"github.com/knee-tcp/knee/internal/workload"
 	"github.com/knee-tcp/knee/stack"
 	"github.com/knee-tcp/knee/stack/tcp"
@@ -31,7 +33,8 @@ type network struct {
 }
 
 // newNetwork sets up the namespace that this process is in.
-func newNetwork(s *scenario.Scenario, host *scenario.Host, offload bool) (n *network, err error) {
+func newNetwork(s *scenario.Scenario, index int, offload bool) (n *network, err error) {
+	host := &s.Hosts[index]
 	if err := tun.LoopbackUp(); err != nil {
 		return nil, err
 	}
@@ -58,7 +61,7 @@ func newNetwork(s *scenario.Scenario, host *scenario.Host, offload bool) (n *net
 		return n, n.useKernel()
 	}
 	config.Name = "knee0"
-	return n, n.useKnee(config, host, addrs)
+	return n, n.useKnee(s, index, config, addrs)
 }
 
 func (n *network) useKernel() error {
@@ -73,7 +76,7 @@ func (n *network) useKernel() error {
 }
 
 // useKnee puts our stack on a second device. The kernel routes between the two.
-func (n *network) useKnee(config tun.Config, host *scenario.Host, addrs []netip.Addr) error {
+func (n *network) useKnee(s *scenario.Scenario, index int, config tun.Config, addrs []netip.Addr) error {
 	// The stack works under one lock, so more threads would only wake each other.
 	runtime.GOMAXPROCS(1)
 	device, err := tun.Open(config)
@@ -90,11 +93,18 @@ func (n *network) useKnee(config tun.Config, host *scenario.Host, addrs []netip.
 			return err
 		}
 	}
-	knee, err := stack.New(device, stack.Config{Addr4: host.Addr4, Addr6: host.Addr6})
+	var wire stack.Device = device
+	if train.Wanted(s, index, device) {
+		wire = train.AtHost(s, index, device)
+	}
+	knee, err := stack.New(wire, stack.Config{Addr4: s.Hosts[index].Addr4, Addr6: s.Hosts[index].Addr6})
 	if err != nil {
 		return err
 	}
-	knee.Do(func(_ time.Duration, core *tcp.Host) { n.Host = workload.NewKneeHost(core) })
+	knee.Do(func(_ time.Duration, core *tcp.Host) {
+		core.AddBufferMemory(realtime.ReadyMemory(bufferBytes(s, index)))
+		n.Host = workload.NewKneeHost(core)
+	})
 	n.do = func(f func(time.Duration)) { knee.Do(func(now time.Duration, _ *tcp.Host) { f(now) }) }
 	n.wait = func() error {
 		<-knee.Done()

@@ -14,8 +14,9 @@ import (
 
 const (
 	// The pulse slows down in a large network, to take little of the machine.
-	pulsePeriod  = 5 * time.Millisecond
-	pulsePerHost = 500 * time.Microsecond
+	// In step with a round interval, it would delay every packet of a flow that has one.
+	pulsePeriod  = 4871 * time.Microsecond
+	pulsePerHost = 487 * time.Microsecond
 	dropsPeriod  = 200 * time.Millisecond
 )
 
@@ -59,7 +60,7 @@ type server struct {
 
 func (v *server) prepare(u *setup) (err error) {
 	s, host := v.scenario, &v.scenario.Hosts[u.Index]
-	if v.network, err = newNetwork(s, host, u.Offload); err != nil {
+	if v.network, err = newNetwork(s, u.Index, u.Offload); err != nil {
 		return err
 	}
 	v.network.do(func(time.Duration) {

@@ -21,11 +21,15 @@ const WakeTime = 100 * time.Microsecond
 type Waiter struct {
 	start   time.Time
 	watched []unix.PollFd
+	// overslept is how long after their time sleeps end, and lastPoll how long the latest poll took.
+	overslept Typical
+	lastPoll  time.Duration
+	slack     float64
 }
 
 // NewWaiter returns a Waiter on some descriptors, whose times count from start.
 func NewWaiter(start time.Time, descriptors ...int) *Waiter {
-	w := &Waiter{start: start}
+	w := &Waiter{start: start, slack: pollSlack()}
 	for _, fd := range descriptors {
 		w.watched = append(w.watched, unix.PollFd{Fd: int32(fd), Events: unix.POLLIN})
 	}
@@ -42,8 +46,8 @@ func (w *Waiter) Ready(i int) bool { return w.watched[i].Revents != 0 }
 // even if the deadline has passed. It stays awake through the last spin of the wait.
 func (w *Waiter) Wait(deadline, spin time.Duration) {
 	for now := w.Now(); ; {
-		input := poll(w.watched, min(max(deadline-spin, now)-now, longestSleep))
-		if now = w.Now(); input || now >= deadline {
+		input := w.sleep(w.watched, now, min(max(deadline-spin, now)-now, longestSleep))
+		if now += w.lastPoll; input || now >= deadline {
 			return
 		}
 	}
@@ -51,9 +55,34 @@ func (w *Waiter) Wait(deadline, spin time.Duration) {
 
 // Rest sleeps until about the given time, whatever input comes.
 func (w *Waiter) Rest(until time.Duration) {
-	if sleep := until - w.Now(); sleep > 0 {
-		poll(nil, sleep)
+	if now := w.Now(); now < until {
+		w.sleep(nil, now, until-now)
 	}
+}
+
+// WakeUpTime returns how long this machine now takes to wake a thread, as its timers show.
+func (w *Waiter) WakeUpTime() time.Duration { return w.overslept.Value() }
+
+// InputLateness returns about how long the input that ended the last Wait had been there.
+func (w *Waiter) InputLateness() time.Duration { return min(w.WakeUpTime(), w.lastPoll) }
+
+func (w *Waiter) sleep(watched []unix.PollFd, now, timeout time.Duration) (input bool) {
+	input = poll(watched, timeout)
+	if w.lastPoll = w.Now() - now; !input && timeout > 0 && w.lastPoll >= timeout {
+		w.overslept.Add(max(w.lastPoll-timeout-time.Duration(w.slack*float64(timeout)), 0))
+	}
+	return input
+}
+
+// pollSlack returns the share of its timeout by which Linux lets this thread's ppoll end late on purpose.
+func pollSlack() float64 {
+	switch {
+	case Prioritized():
+		return 0
+	case Nice() > 0:
+		return 0.005
+	}
+	return 0.001
 }
 
 func poll(watched []unix.PollFd, timeout time.Duration) bool {

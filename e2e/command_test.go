@@ -105,7 +105,7 @@ flows:
 	if sum, way := fields.End.Sum, udp.Forward; sum.Lost < 100 || way.Lost < sum.Lost || way.Lost > sum.Lost+slack || way.Sent < sum.Packets || way.Sent > sum.Packets+slack {
 		t.Errorf("iperf3 has %+v and the emulator %+v", sum, way)
 	}
-	if way := down.Reverse; way.BytesReceived < 256<<10 || way.Delay.Min < 0.020 || way.Delay.Min > 0.021 || down.Completion == nil || down.Server.ExitStatus != nil {
+	if way := down.Reverse; way.BytesReceived < 256<<10 || way.Delay.Min < 0.020-mostEarly || way.Delay.Min > 0.021 || down.Completion == nil || down.Server.ExitStatus != nil {
 		t.Errorf("the download has %+v", down)
 	}
 	saved, err := result.Read(out)

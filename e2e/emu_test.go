@@ -30,7 +30,7 @@ func wantPings(t *testing.T, output string, delays ...float64) {
 		t.Fatalf("want %d pings answered:\n%s", len(delays), output)
 	}
 	for i, delay := range delays {
-		if rtt, _ := strconv.ParseFloat(found[i][1], 64); rtt < delay {
+		if rtt, _ := strconv.ParseFloat(found[i][1], 64); rtt < delay-1e3*mostEarly {
 			t.Errorf("ping %d took %v ms on a path of %v ms", i, rtt, delay)
 		}
 	}

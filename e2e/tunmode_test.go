@@ -13,6 +13,9 @@ import (
 	"github.com/knee-tcp/knee/internal/testenv"
 )
 
+// mostEarly, in seconds, is the most that the emulator takes out of a delay for its own overhead.
+const mostEarly = 200e-6
+
 func decodeResult(t *testing.T, text string) *result.Result {
 	t.Helper()
 	r := new(result.Result)
@@ -68,7 +71,7 @@ func TestTunModeCarriesBytesIntact(t *testing.T) {
 				t.Errorf("sync_option is %v", flow.SyncOption)
 			case test.link != "" && flow.Retransmits == 0:
 				t.Error("a lossy link drew no retransmission")
-			case flow.RTT.Min < 0.002:
+			case flow.RTT.Min < 0.002-mostEarly:
 				t.Errorf("an RTT of %v s is less than the link's", flow.RTT.Min)
 			case r.Fidelity.TunDrops != 0:
 				t.Errorf("%d packets count as dropped by the machine", r.Fidelity.TunDrops)
@@ -97,11 +100,11 @@ flows:
 			if web := r.Web[0]; web.Count != 20 || web.Failed != 0 || web.SegmentsSent == 0 {
 				t.Errorf("web: %+v", web)
 			}
-			if udp := r.UDP[0]; udp.Received == 0 || udp.Delay.Min < 0.002 {
+			if udp := r.UDP[0]; udp.Received == 0 || udp.Delay.Min < 0.002-mostEarly {
 				t.Errorf("udp: %+v", udp)
 			}
 			for i, least := range []float64{0.014, 0.004} {
-				if ping := r.Pings[i]; ping.Received == 0 || ping.RTT.Min < least {
+				if ping := r.Pings[i]; ping.Received == 0 || ping.RTT.Min < least-mostEarly {
 					t.Errorf("ping: %+v", ping)
 				}
 			}

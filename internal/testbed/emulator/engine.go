@@ -4,6 +4,7 @@ package emulator
 
 import (
 	"cmp"
+	"runtime"
 	"slices"
 	"time"
 
@@ -12,26 +13,9 @@ import (
 	"github.com/knee-tcp/knee/internal/collect"
 	"github.com/knee-tcp/knee/internal/testbed/proxy"
 	"github.com/knee-tcp/knee/internal/testbed/realtime"
+	"github.com/knee-tcp/knee/internal/wire"
 	"github.com/knee-tcp/knee/tun"
 )
-
-// readBudget is how many wire-sized packets one device may put in before the
-// others, and the departures, get their turn.
-const readBudget = 128
-
-// A port joins a node of the network to its device.
-type port struct {
-	node   int
-	device *tun.Device
-	// emptyAt is the latest time at which the device is known to have held no packet.
-	emptyAt    time.Duration
-	backlogged bool
-}
-
-type departure struct {
-	due    time.Duration
-	packet *emu.Packet
-}
 
 // The engine moves packets on one goroutine, and allocates nothing for them.
 type engine struct {
@@ -48,14 +32,16 @@ type engine struct {
 
 	waiter   *realtime.Waiter
 	governor governor
+	overhead overhead
 	end      time.Duration
+	// yieldAt, if not zero, is when to let other goroutines run. The engine never blocks, so they get no other turn.
+	yieldAt time.Duration
 	// onOrder is called when the descriptor that run watches beside the devices is ready.
 	onOrder  func()
-	buffer   []byte
 	splitter tun.Splitter
+	writing  []*port // those that have packets leaving
 	merger   tun.Merger
-	merged   []departure // what merger holds
-	writing  *port       // where that goes
+	fetched  byte // keeps the compiler from dropping a read that is made to fill the cache
 
 	warmup   time.Duration
 	health   Health // since it was last taken
@@ -73,7 +59,6 @@ func (e *engine) run(start time.Time, orders int) error {
 		watched = append(watched, fd)
 	}
 	e.waiter = realtime.NewWaiter(start, append(watched, orders)...)
-	e.buffer = make([]byte, tun.BufferSize)
 	for {
 		now := e.advance()
 		if e.proxy != nil {
@@ -82,13 +67,17 @@ func (e *engine) run(start time.Time, orders int) error {
 		if now >= e.end {
 			return nil
 		}
+		if e.yieldAt != 0 && now >= e.yieldAt {
+			e.yieldAt = 0
+			runtime.Gosched()
+		}
 		if e.governor.due(now) {
 			e.governor.review(now, realtime.CPUTime())
 		}
 		if e.governor.round > 0 && !slices.ContainsFunc(e.ports, func(p *port) bool { return p.backlogged }) {
 			e.waiter.Rest(now + e.governor.round)
 		}
-		if err := e.receive(min(e.meter.Deadline(), e.end)); err != nil {
+		if err := e.receive(min(e.meter.Deadline(), cmp.Or(e.yieldAt, e.end), e.end)); err != nil {
 			return err
 		}
 	}
@@ -127,7 +116,7 @@ func (e *engine) receive(limit time.Duration) error {
 			// Input ends a sleep, so none waited through it.
 			p.emptyAt = min(p.emptyAt+woke-before, woke)
 		}
-		if err := e.drain(p); err != nil {
+		if err := e.drain(p, e.overhead.at(p, e.waiter)); err != nil {
 			return err
 		}
 	}
@@ -135,91 +124,52 @@ func (e *engine) receive(limit time.Duration) error {
 }
 
 // drain reads from a device until it is empty or has used its budget.
-func (e *engine) drain(p *port) error {
-	for count := 0; count < readBudget; {
+func (e *engine) drain(p *port, overhead time.Duration) error {
+	for count := 0; count < e.governor.readBudget; {
 		// TUN gives no arrival time, so the nearest thing is just before the read.
 		now := e.waiter.Now()
-		packet, meta, err := p.device.TryReadPacket(e.buffer)
-		if packet == nil {
+		packets, err := p.reader.TryRead()
+		if len(packets) == 0 {
 			p.emptyAt, p.backlogged = now, false
 			return err
 		}
-		if e.proxy != nil && e.proxy.FromKernel(now, p.node, packet, meta) {
-			count += proxyWeight * (1 + len(packet)/max(meta.SegmentSize, tun.DefaultMTU))
-			continue
-		}
-		for e.splitter.Reset(packet, meta); e.splitter.More(); count++ {
-			e.admit(now, p)
+		for _, packet := range packets {
+			if e.proxy != nil && e.proxy.FromKernel(now, p.node, packet.Data, packet.Meta) {
+				count += proxyWeight * (1 + len(packet.Data)/max(packet.Meta.SegmentSize, tun.DefaultMTU))
+				continue
+			}
+			e.merger.Verified = e.merger.Verified && (packet.Meta.Verified || !mayMerge(packet.Data))
+			for e.splitter.Reset(packet.Data, packet.Meta); e.splitter.More(); count++ {
+				e.admit(now, overhead, p)
+			}
 		}
 	}
 	p.backlogged = true
 	return nil
 }
 
+// mayMerge reports whether a packet could be merged with others on its way out. The merger checks no
+// checksums until one such has come whose own the kernel does not vouch for.
+func mayMerge(packet []byte) bool {
+	var ip wire.IP
+	return ip.Parse(packet) && ip.Protocol == wire.ProtoTCP && !ip.IsBareAck(packet)
+}
+
 // admit sends the splitter's next packet into the network.
-func (e *engine) admit(now time.Duration, from *port) {
+func (e *engine) admit(now, overhead time.Duration, from *port) {
 	packet := e.network.NewPacket(e.splitter.NextLen())
 	e.splitter.AppendNext(packet.Data[:0])
 	if wait := now - from.emptyAt; Counts(wait, now >= e.warmup) {
 		e.health.InputWait.Add(wait)
 	}
-	e.send(now, from.node, packet)
+	e.send(now, overhead, from.node, packet)
 }
 
-func (e *engine) send(now time.Duration, node int, packet *emu.Packet) {
+// send dates a packet back by the overhead. A capture keeps the true time.
+func (e *engine) send(now, overhead time.Duration, node int, packet *emu.Packet) {
 	if e.tap != nil {
 		e.tap(now, node, true, packet.Data)
 	}
 	e.governor.packets++
-	e.network.Send(now, node, packet)
-}
-
-// deliver takes a packet that is due. It joins others that are due, but never
-// waits for any: flush follows every call of the network's Advance.
-func (e *engine) deliver(due time.Duration, node int, packet *emu.Packet) {
-	p := e.byNode[node]
-	if p == nil {
-		e.network.Free(packet)
-		return
-	}
-	if e.proxy != nil {
-		if now := e.waiter.Now(); e.proxy.FromLink(now, due, node, packet.Data, packet.Corrupt) {
-			e.account(now, node, departure{due, packet})
-			return
-		}
-	}
-	if e.writing != p || !p.device.Offload() || !e.merger.Add(packet.Data) {
-		e.flush()
-		e.writing = p
-		e.merger.Add(packet.Data)
-	}
-	e.merged = append(e.merged, departure{due, packet})
-}
-
-func (e *engine) flush() {
-	p := e.writing
-	if p == nil {
-		return
-	}
-	now := e.waiter.Now()
-	meta, header, payload := e.merger.Take()
-	// The kernel refuses a packet whose version field a link has damaged, as it should.
-	if p.device.WritePacket(meta, header, payload...) != nil && !e.merged[0].packet.Corrupt {
-		e.health.Drops += int64(len(e.merged))
-	}
-	for _, d := range e.merged {
-		e.account(now, p.node, d)
-	}
-	e.writing, e.merged = nil, e.merged[:0]
-}
-
-// account records and frees a packet that a node has been handed.
-func (e *engine) account(now time.Duration, node int, d departure) {
-	if e.tap != nil {
-		e.tap(now, node, false, d.packet.Data)
-	}
-	if e.lateness.Observe(now - d.due); Counts(now-d.due, now >= e.warmup) {
-		e.health.Lateness.Add(now - d.due)
-	}
-	e.network.Free(d.packet)
+	e.network.Send(now-overhead, node, packet)
 }

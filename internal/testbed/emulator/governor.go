@@ -18,6 +18,10 @@ const (
 	crowdedRate  = 30_000
 	crowdedDuty  = 0.35
 	longestRound = 250 * time.Microsecond
+
+	// Taking in a packet costs about packetTime, so a budget of them makes others a quarter of the tolerance late.
+	packetTime              = 650 * time.Nanosecond
+	leastBudget, mostBudget = 128, 384
 )
 
 // A governor trades processor time for precision. With time to spare the engine
@@ -27,6 +31,8 @@ type governor struct {
 	// spin is how long before a departure to stay awake, and round the least time between wake-ups.
 	spin, round         time.Duration
 	mostSpin, mostRound time.Duration
+	// readBudget is how many wire-sized packets one device may put in before the others, and the departures, get their turn.
+	readBudget int
 
 	packets            int
 	reviewedAt, usedAt time.Duration
@@ -34,6 +40,7 @@ type governor struct {
 
 func newGovernor(tolerance Tolerance, maySpin bool) governor {
 	g := governor{mostRound: min(time.Duration(tolerance)/4, longestRound)}
+	g.readBudget = min(max(int(time.Duration(tolerance)/4/packetTime), leastBudget), mostBudget)
 	if maySpin {
 		g.spin, g.mostSpin = realtime.WakeTime, realtime.WakeTime
 	}

@@ -89,7 +89,7 @@ func (e *engine) toLink(now time.Duration, node int, p *tcp.Packet) {
 	for _, piece := range p.Payload {
 		n += copy(packet.Data[n:], piece)
 	}
-	e.send(now, node, packet)
+	e.send(now, 0, node, packet)
 }
 
 // advanceProxy runs the hosts, and returns the time of the last advance. On a

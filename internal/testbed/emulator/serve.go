@@ -1,6 +1,7 @@
 package emulator
 
 import (
+	"cmp"
 	"errors"
 	"runtime"
 	"runtime/debug"
@@ -12,6 +13,7 @@ import (
 	"github.com/knee-tcp/knee/internal/collect"
 	"github.com/knee-tcp/knee/internal/scenario"
 	"github.com/knee-tcp/knee/internal/testbed/child"
+	"github.com/knee-tcp/knee/internal/testbed/realtime"
 	"github.com/knee-tcp/knee/tun"
 )
 
@@ -20,6 +22,8 @@ const (
 	healthPeriod = 200 * time.Millisecond
 	// updateQueue lets the engine run on while the parent is slow to read.
 	updateQueue = 1 << 14
+	// sendDelay keeps the sending of a sample away from the round times at which flows send too.
+	sendDelay = 613 * time.Microsecond
 )
 
 // Serve is the emulator's process.
@@ -73,6 +77,9 @@ func (v *server) serve(u *setup) (*collect.LinkReport, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, p := range v.ports {
+		p.spareDelay = spareDelay(v.scenario, v.network, p.node, v.ports)
+	}
 	orders, pending, err := v.parent.Pollable()
 	if err != nil {
 		return nil, err
@@ -125,6 +132,7 @@ func (v *server) prepare(u *setup) (err error) {
 		return err
 	}
 	v.governor = newGovernor(ToleranceFor(s), u.MaySpin)
+	v.overhead.wakesHosts, v.merger.Verified = s.Resolved != nil, true
 	fillPool(v.network, s)
 	v.meter = collect.NewMeter(s, v.network, v.onSample)
 	v.byNode, v.warmup = make([]*port, len(s.Hosts)), s.Warmup
@@ -132,8 +140,7 @@ func (v *server) prepare(u *setup) (err error) {
 	return nil
 }
 
-// fillPool makes, before the start, the packets that full links will hold. In a
-// virtual machine the first touch of their memory can cost more than moving them.
+// fillPool makes, before the start, the packets that full links will hold.
 func fillPool(network *emu.Network, s *scenario.Scenario) {
 	const mostBytes = 64 << 20
 	var largest float64
@@ -143,13 +150,11 @@ func fillPool(network *emu.Network, s *scenario.Scenario) {
 		queued := min(float64(packets*s.MTU+bytes), link.Forward.Rate()/8)
 		largest = max(largest, min(inFlight+queued, mostBytes))
 	}
-	pool := make([]*emu.Packet, int(largest)/max(s.MTU, tun.DefaultMTU))
-	for i := range pool {
-		pool[i] = network.NewPacket(s.MTU)
-		clear(pool[i].Data)
-	}
-	for _, packet := range pool {
-		network.Free(packet)
+	const usualBuffer = 1536 // as the network's own, which suit any packet of the usual MTU
+	size := max(s.MTU, usualBuffer)
+	memory := realtime.ReadyMemory(int(largest) / max(s.MTU, tun.DefaultMTU) * size)
+	for ; len(memory) >= size; memory = memory[size:] {
+		network.Free(&emu.Packet{Data: memory[:size:size]})
 	}
 	runtime.GC()
 }
@@ -177,10 +182,11 @@ func (v *server) attachDevices() (start time.Time, err error) {
 		if err != nil {
 			return start, err
 		}
-		p := &port{node: next.Node}
-		if p.device, err = tun.Adopt(fd, v.scenario.MTU); err != nil {
+		device, err := tun.Adopt(fd, v.scenario.MTU)
+		if err != nil {
 			return start, err
 		}
+		p := newPort(v.scenario, next.Node, device)
 		v.ports, v.byNode[p.node] = append(v.ports, p), p
 	}
 }
@@ -204,5 +210,5 @@ func (v *server) onSample(sample *collect.LinkSample) {
 		update.Transfers = v.proxy.Sample(sample.At, false)
 	}
 	v.updates <- update
-	runtime.Gosched() // the engine never blocks, so the sender gets no other turn
+	v.yieldAt = cmp.Or(v.yieldAt, sample.At+sendDelay)
 }

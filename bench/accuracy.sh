@@ -1,6 +1,6 @@
 #!/bin/bash
 # Measures how true to their settings the real-time emulator and tun mode are.
-# Run it as root on an idle machine. It needs iperf3, ping, iproute2 and python3.
+# Run it as root on an idle machine. It needs iperf3, iproute2 and python3.
 #
 #   bench/accuracy.sh                  every part but trace, about 35 minutes
 #   bench/accuracy.sh PART [ARG...]    one part; its arguments replace the list it goes through
@@ -8,7 +8,7 @@
 #
 # KNEE names a binary to use in place of a fresh build.
 set -euo pipefail
-parts="delay lateness rate intact queue agree loss share top"
+parts="lateness rate intact queue agree loss share"
 agreeing="sync:cuts=rtt reno cubic bbr vegas copa dbaimd knee"
 
 if [[ -z ${KNEE_ACCURACY_DIR:-} ]]; then
@@ -93,16 +93,6 @@ run_on_time() {
 	done
 	echo "eight runs in a row were late; stop other programs" >&2
 	exit 1
-}
-
-delay() {
-	link_up --link 'delay 10ms'
-	for address in 198.19.0.2 fd6b:6e65:19::2; do
-		# Only ping's summary has more than three digits, so each echo gets its own.
-		for _ in $(seq 201); do ip netns exec a ping -c 1 $address | awk -F/ '/^rtt/ {print $5}'; done |
-			sort -n | awk -v to=$address 'NR == 101 {print "delay 10ms, ping to " to ": median " $1 " ms"}'
-	done
-	link_down
 }
 
 lateness() {
@@ -228,14 +218,6 @@ share() {
 	for link; do
 		echo "cubic's share against the kernel's, $link: $(mean "1 / (1 + r['flows'][2 * $i + 1]['goodput_bps'] / r['flows'][2 * $i]['goodput_bps'])" "$dir"/share.?)"
 		i=$((i + 1))
-	done
-}
-
-# Each argument is RATE/ACK-POLICY. CC_SPEC names another controller.
-top() {
-	for case in ${@:-1gbit/delayed 2.5gbit/delayed:merge=true}; do
-		run r --cc "${CC_SPEC:-sync:cuts=rtt}" --ack "${case#*/}" -t 12s --warmup 2s --link "rate ${case%/*} delay 10ms limit 1bdp"
-		show "$case: utilisation {link['utilization']:.3f}, Sync option {flow['sync_option']}; {kept}" "$dir/r"
 	done
 }
 

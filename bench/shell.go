@@ -18,7 +18,7 @@ import (
 const mostTries = 12
 
 func compareShells() {
-	knee, remove := build("build", "./cmd/knee")
+	knee, remove := kneeUnderTest()
 	defer remove()
 	outside, stop := startKernelServer()
 	defer stop()

@@ -21,7 +21,7 @@ type pingReport struct {
 
 // comparePings shows what a download under `knee shell --cc` does to the link's other traffic.
 func comparePings() {
-	knee, remove := build("build", "./cmd/knee")
+	knee, remove := kneeUnderTest()
 	defer remove()
 	outside, stop := startKernelServer()
 	defer stop()

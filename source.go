@@ -12,6 +12,7 @@ import (
 //go:embed internal/atomicfile internal/capture internal/collect internal/dialect internal/histogram internal/packmime internal/result
 //go:embed internal/scenario internal/sim internal/suggest internal/summary internal/sweep internal/sysctl internal/textfile
 //go:embed internal/timer internal/units internal/version internal/wire internal/workload internal/yamldoc
+//go:embed internal/batchio/*.go internal/packetio/*.go
 var source embed.FS
 
 func init() { version.SetSource(source) }

@@ -1,13 +1,9 @@
 // knee is this project's own controller; docs/knee-controller.md explains it.
 //
-// It paces at a rate that climbs until a forward queue appears, and then backs
-// off far enough to empty it. All knee flows at a bottleneck see that queue and
-// back off together, which shows each the delay of the empty path and moves
-// them to equal shares. A queue that backing off does not empty is either a
-// longer path or the work of a flow that fills buffers.
-//
-// knee_path.go, knee_meter.go and knee_train.go measure; knee_cycle.go climbs and
-// drains; knee_rival.go and knee_floor.go compete; knee_ride.go serves varying links.
+// On a steady link it climbs until a forward queue appears, and backs off far
+// enough to empty it (knee_cycle.go). After a change, it holds a short queue
+// for a while (knee_ride.go). Where delay cannot decide its rate, the window of a
+// CUBIC flow does (knee_floor.go). knee_path.go, knee_meter.go and knee_train.go measure.
 
 package cc
 
@@ -25,19 +21,21 @@ func init() {
 		Params: []algo.Param{
 			algo.Duration("threshold", 3*time.Millisecond, 100*time.Microsecond, time.Second, "Forward queueing delay that causes a backoff, before the allowance for noise"),
 			algo.Flag("compete", true, "Hold up to half of the link against flows that fill the buffer"),
+			algo.Choice("without", []string{"none", "momentum", "joining", "settling", "ride", "boost", "following", "squeeze", "claim", "dips", "classic", "heavy-loss"},
+				"Take one mechanism out, to see what it buys"),
 		},
 		New: func(args algo.Args) Controller {
-			k := new(knee)
-			k.path.target, k.watch.enabled = args.Duration("threshold").Seconds(), args.Flag("compete")
+			k := &knee{mayCompete: args.Flag("compete"), without: args.Choice("without")}
+			k.path.setting = args.Duration("threshold").Seconds()
 			return k
 		},
 	})
 }
 
 const (
-	kneeBackoff     = 0.89 // of the rate that would just fill the link
-	kneeMinSegments = 2    // per beat
-	kneeMinWindow   = 4
+	kneeMinWindow = 4
+	// After heavy loss a flow sends this part of what got through.
+	kneeHeavyBackoff = 0.8
 )
 
 type kneePhase uint8
@@ -56,22 +54,24 @@ type knee struct {
 	epoch              time.Duration
 	now                float64
 	mss, initialWindow float64
+	mayCompete         bool
+	without            string
 
 	phase kneePhase
-	rate  float64 // before damping by the queue
+	began float64 // this phase
+	rate  float64 // at which it would send if there were no queue
 
 	phases, rivalry stateLog
 
 	path  kneePath
 	meter kneeMeter
-	climb kneeClimber
-	drain kneeDrainer
-	watch kneeWatch
-	floor kneeFloor
-	ride  kneeRider
 	train kneeTrain
+	cycle kneeCycle
+	ride  kneeRider
+	floor kneeFloor
 
-	timedOut   bool // and no ACK has come since
+	timedOut   bool    // and no ACK has come since
+	startupEnd float64 // the rate that ends the startup after a timeout; zero in any other
 	undo       kneeUndo
 	lossWindow int // bounds the window from a loss to the next ACK; zero otherwise
 }
@@ -88,11 +88,12 @@ func (k *knee) Init(s Start) {
 	k.epoch, k.mss, k.initialWindow = s.Now, float64(s.MSS), float64(s.InitialWindow)
 	k.phases.log, k.rivalry.log = s.Log, s.Log
 	k.path.init(s)
-	k.watch.coin.Seed(s.Seed, 0)
 	k.rate = k.initialWindow * k.mss / k.path.loop()
 }
 
 func (k *knee) seconds(t time.Duration) float64 { return (t - k.epoch).Seconds() }
+
+func (k *knee) enter(phase kneePhase) { k.phase, k.began = phase, k.now }
 
 func (k *knee) OnSend(s Send) { k.train.onSend(s) }
 
@@ -108,101 +109,85 @@ func (k *knee) OnAck(a *Ack) {
 		k.undo = kneeUndo{}
 	}
 	window := k.rate * k.path.loop()
-	measured := false
 	if k.path.update(a, now, k.seconds(a.SentAt)) {
-		measured = k.meter.update(a, &k.path, k.mss)
+		k.meter.update(a, &k.path, k.mss)
 		k.train.measure(a, k.path.arrival)
 	}
-	if k.meter.losesHeavily(a, k.mss) {
+	if k.meter.losesHeavily(a, k.mss) && k.without != "heavy-loss" {
 		k.onHeavyLoss()
 	}
+	k.watchQueue()
+	k.watchLink()
 	switch k.phase {
 	case kneeStartup:
 		k.startUp(a, window)
 	case kneeClimb:
 		k.climbOn(a, elapsed)
+	case kneeDrain:
+		k.drainOn(a, elapsed)
 	case kneeRide:
 		k.rideOn(a)
-	case kneeDrain:
-		k.drainOn(measured)
 	}
-	if k.floor.rate > 0 {
-		k.tendFloor(elapsed)
-	}
-	if k.wantsTrains() {
-		k.train.plan(k.now, k.rate, k.path.rtt(), k.mss)
+	if k.floor.active() {
+		k.tendFloor(a, elapsed)
 	}
 	k.setRate(k.rate)
-	k.noteChanges(a.Now)
-}
-
-func (k *knee) noteChanges(now time.Duration) {
-	k.phases.see(now, kneePhaseNames[k.phase])
-	if k.floor.rate > 0 {
-		k.rivalry.see(now, "start competing")
+	k.phases.see(a.Now, kneePhaseNames[k.phase])
+	if k.floor.rival {
+		k.rivalry.see(a.Now, "start competing")
 	} else if k.rivalry.last != "" {
-		k.rivalry.see(now, "stop competing")
+		k.rivalry.see(a.Now, "stop competing")
 	}
 }
 
-// startUp is slow start. It pushes through the small queues of other knee flows,
-// so that a late-comer starts near its share.
-func (k *knee) startUp(a *Ack, window float64) {
-	if a.WindowLimited {
-		window += float64(a.Bytes)
-	}
-	k.rate = window / k.path.loop()
-	if k.path.surging() {
-		k.backOff()
-	}
-}
-
-// wantsTrains is false in the steady cycle, which needs no measure of the link.
-func (k *knee) wantsTrains() bool {
-	stalling := k.phase == kneeDrain && k.drain.inVain > 1
-	return k.phase != kneeStartup && (stalling || k.ride.restless || k.floor.rate > 0 || k.watch.wantsCapacity())
-}
-
-func (k *knee) minRate() float64 { return kneeMinSegments * k.mss / k.path.beat() }
+// minRate leaves room for two flows to each segment of the path.
+func (k *knee) minRate() float64 { return min(k.mss/2/k.path.loop(), 2*k.mss/kneeMinBeat) }
 
 func (k *knee) setRate(rate float64) { k.rate = max(rate, k.minRate(), k.floor.rate) }
+
+// window is what the flow means to keep in flight, in segments.
+func (k *knee) window() float64 {
+	return max(k.rate*k.path.loop(), k.floor.rate*k.path.rtt()) / k.mss
+}
 
 // OnCongestion takes a loss on an empty path for a random one.
 func (k *knee) OnCongestion(c Congestion) {
 	k.lossWindow = k.Control().Window
-	if !c.ECN && k.path.queue < k.path.threshold()/3 && !k.floor.binds(k.rate) {
-		return
+	congested := c.ECN || k.path.metQueue()
+	if congested && k.phase == kneeStartup {
+		k.endStartup()
 	}
-	if k.phase != kneeDrain {
+	k.shadowLoss(c.ECN, congested)
+	if congested && k.phase == kneeClimb {
 		k.backOff()
-	}
-	if k.watch.starved >= kneeStarvedBackoffs {
-		k.compete()
-	}
-	k.floor.onLoss(k.path.rtt(), k.mss)
-	if k.floor.pressed {
-		k.setRate(k.floor.rate)
 	}
 }
 
-// onHeavyLoss answers a policer, or a buffer too small to show any delay.
+// onHeavyLoss answers a policer, or a full queue that the flow has taken for the path.
 func (k *knee) onHeavyLoss() {
+	if !k.path.metQueue() {
+		k.ride.until = 0 // there is no queue to hold
+	}
 	if k.phase != kneeDrain {
 		k.backOff()
 	}
-	if k.meter.rate > 0 {
-		k.floor.limit(kneeBackoff * k.meter.rate)
-		k.setRate(min(k.rate, kneeBackoff*k.meter.rate))
+	if rate := kneeHeavyBackoff * k.meter.rate; rate > 0 {
+		k.floor.limit(rate, rate*k.path.rtt()/k.mss)
+		k.cycle.resume = 0
+		k.setRate(min(k.rate, rate))
 	}
 }
 
-func (k *knee) OnTimeout(Timeout) {
+func (k *knee) OnTimeout(t Timeout) {
 	if k.undo.rate == 0 {
 		k.undo = kneeUndo{k.phase, k.rate, k.floor.rate}
 	}
-	k.floor.limit(k.floor.rate / 2)
-	k.phase, k.timedOut = kneeStartup, true
-	k.setRate(k.minRate())
+	if !t.Repeat {
+		k.startupEnd = k.rate / 2
+		k.floor.onLoss(k.now, k.window())
+	}
+	k.phase, k.timedOut, k.floor.rate = kneeStartup, true, min(k.floor.rate, k.minRate())
+	k.setRate(0)
 }
 
 // OnUndo takes back only a timeout. A backoff at a loss had a queue to justify it.
@@ -219,7 +204,7 @@ func (k *knee) OnIdleRestart(idle Idle) {
 	k.path.lastSent = k.seconds(idle.Now)
 	if idle.For > idle.RTO {
 		initial := min(k.rate, k.initialWindow*k.mss/k.path.loop())
-		k.phase, k.floor, k.watch.best, k.watch.trialEnd = kneeStartup, kneeFloor{}, 0, 0
+		k.phase, k.floor, k.startupEnd = kneeStartup, kneeFloor{}, 0
 		k.setRate(max(initial, k.rate*math.Exp2(-float64(idle.For)/float64(idle.RTO))))
 	}
 }
@@ -228,7 +213,7 @@ func (k *knee) OnSegmentSize(mss int) { k.mss = float64(mss) }
 
 func (k *knee) Control() Control {
 	pace, window := k.limits()
-	control := Control{Window: int(math.Round(window)), PacingRate: 8 * pace, OwnsRecovery: true}
+	control := Control{Window: int(math.Round(window)), PacingRate: 8 * max(pace, k.minRate()), OwnsRecovery: true}
 	if k.phase != kneeStartup {
 		control.SlowStartThreshold = control.Window
 	}
@@ -242,22 +227,25 @@ func (k *knee) Control() Control {
 }
 
 func (k *knee) limits() (pace, window float64) {
-	p := &k.path
+	p, floor := &k.path, k.floor.rate
 	switch {
 	case k.timedOut:
 		return 2 * k.rate, k.mss
 	case k.phase == kneeStartup:
-		return 2 * k.rate, max(k.rate*p.loop(), k.mss)
+		return 2 * k.rate, max(k.window(), 1) * k.mss
 	case k.phase == kneeRide:
-		window = max(k.rate*p.loop(), kneeMinWindow*k.mss)
-		return 1.5 * window / p.rtt(), window
+		pace, window = kneeRidePace*k.rate*p.loop()/p.rtt(), k.rate*p.loop()
+	default:
+		// Slowing as the queue grows is what a window would do, but without whole segments,
+		// and without slowing for a queue on the reverse path. The window only stops the sender when ACKs stop.
+		pace, window = k.rate/(1+p.queue/p.beat()), 1.1*k.rate*(p.lag+2*p.threshold())+2*k.mss
 	}
-	// Slowing as the queue grows is what a window would do, but without whole
-	// segments, and without slowing for a queue on the reverse path.
-	pace = max(k.rate/(1+p.queue/p.beat()), k.floor.rate)
-	// The window only stops the sender when ACKs stop.
-	window = max(1.1*k.rate*(p.lag+2*p.threshold()), 1.25*k.floor.rate*(p.lag+p.queue))
-	return pace, max(window+2*k.mss, kneeMinWindow*k.mss)
+	if k.pressed() {
+		window = 1.1*floor*p.rtt() + 2*k.mss
+	} else if floor > 0 {
+		window = max(window, 1.1*floor*p.rtt()+2*k.mss)
+	}
+	return max(pace, floor), max(window, kneeMinWindow*k.mss)
 }
 
 func (k *knee) AppendGauges(dst []algo.Gauge) []algo.Gauge {

@@ -3,163 +3,171 @@ package cc
 import "math"
 
 const (
-	// A flow at kneeSlowRate (0.5 Mbit/s) gains kneeClimbGain per 100 ms beat.
-	// Faster flows gain less, by the cube root of their rate, so shares converge.
+	// A flow at kneeSlowRate (0.5 Mbit/s) starts a climb at kneeClimbGain of its rate a second. Faster flows
+	// gain less, by kneeRatePower of their rate, so shares converge. The RTT plays no part, so they converge to equal.
 	kneeSlowRate  = 62500
-	kneeClimbGain = 0.05
-	// After kneePatience beats with no queue the climb doubles every kneeDoubling beats.
-	kneePatience = 5
-	kneeDoubling = 3
+	kneeClimbGain = 0.15
+	kneeRatePower = 0.45
+	kneeDoubling  = 0.55 // seconds in which the gain doubles
+	// Near its last top a flow gains at most this much in a round trip, which bounds the queue on a long path.
+	kneeMostGain = 0.033
 
+	kneeBackoff = 0.89
 	// A backoff repeats this part of the last cycle's gain or loss of rate, up to a limit.
 	kneeMomentum    = 0.6
 	kneeMaxMomentum = 0.06
 
-	// A drain is stuck after this many backoffs in vain, and this long.
-	kneeStuckBackoffs = 3
-	kneeStuckTime     = 1.0
+	// A flow whose drain is stuck twice within this many seconds has a rival.
+	kneeStuckMemory = 30
 )
 
-// A kneeClimber is the state of the climb.
-type kneeClimber struct {
-	empty   float64 // beats since a queue was last seen
-	peak    float64 // the longest queue of this climb
-	lastTop float64 // the rate at which the last climb ended
+// A kneeCycle is the state of climbing and draining.
+type kneeCycle struct {
+	cutAt, top float64 // the time and the rate of the last backoff; top is zero after a ride
+	peak       float64 // the longest queue since the last drain
+	// emptyAt is when the queue was last empty, and emptyRate the rate then. All flows at a bottleneck share that moment.
+	emptyAt, emptyRate float64
 
-	// The climb waits until holdUntil when the base falls well under baseMark.
-	baseMark, holdUntil float64
+	fromRide bool    // this drain ended a ride
+	resume   float64 // the rate at which a ride goes on
+
+	reviewAt, level float64 // of the drain's latest review
+	inVain          int     // further backoffs in this drain
+	stalledLevel    float64 // at the second of those
+	stuckAt         float64
 }
 
-// A kneeDrainer is the state of one attempt to empty the queue.
-type kneeDrainer struct {
-	start, peak  float64 // its time, and its longest queue
-	cutAt, level float64 // at the latest review
-	inVain       int     // reviews at which the queue was not going down
-	afterClimb   bool
+func (k *knee) watchQueue() {
+	p, c := &k.path, &k.cycle
+	c.peak = max(c.peak, p.standing())
+	if k.settling() && (k.phase == kneeClimb || k.phase == kneeRide) {
+		k.backOff()
+	}
+	if p.low() {
+		c.emptyAt, c.emptyRate = k.now, min(k.rate, k.meter.rate)
+	}
+}
+
+// settling reports that the base delay has just fallen. So it held a queue, which may still be draining.
+func (k *knee) settling() bool { return k.path.baseFell() && k.without != "settling" }
+
+func (k *knee) empty() bool { return k.path.low() && !k.settling() }
+
+// overdue reports that every knee flow at the bottleneck should now be draining its queue.
+func (k *knee) overdue() bool { return k.now-k.cycle.emptyAt > k.path.patience() }
+
+func (k *knee) startClimb() {
+	k.cycle.peak, k.cycle.cutAt = 0, k.now
+	k.enter(kneeClimb)
 }
 
 func (k *knee) climbOn(a *Ack, elapsed float64) {
-	p, c := &k.path, &k.climb
-	if k.mayRide() {
-		k.startRide(a)
-		return
-	}
-	threshold, standing := p.threshold(), p.standing()
-	c.peak = max(c.peak, standing)
+	p, c := &k.path, &k.cycle
 	// A queue that goes away by itself means that others saw it first, and backed off.
-	othersDrain := c.peak > p.beyondNoise(2.0/3) && p.queue < c.peak/4
-	if standing > threshold || othersDrain {
+	othersDrain := c.peak > p.beyondNoise(2.0/3) && p.queue < c.peak/4 && k.without != "joining"
+	if p.standing() > p.threshold() || othersDrain {
 		k.backOff()
 		return
 	}
-	// A base that keeps falling was a queue, and it has not finished draining.
-	if c.baseMark = max(c.baseMark, p.base); p.base < c.baseMark-threshold/2 {
-		c.baseMark, c.holdUntil = p.base, k.now+p.beat()
-	}
-	if a.AppLimited || k.now < c.holdUntil || k.rate > 2*max(k.meter.rate, k.minRate()) {
-		return
-	}
-	beats := elapsed / p.beat()
-	if c.empty += beats; standing > p.beyondNoise(0.5) {
-		c.empty = 0
-	}
-	// The queue that a climb adds before it is noticed goes with the square of the beat.
-	gain := kneeClimbGain * kneeMinBeat / p.beat() * math.Cbrt(kneeSlowRate/k.rate)
-	if c.empty > kneePatience {
-		gain *= math.Exp2(min((c.empty-kneePatience)/kneeDoubling, 30))
-	}
-	k.rate *= 1 + min(gain, 0.5)*beats
+	k.speedUp(a, elapsed)
 }
 
-// backOff starts a drain. The top is the rate that would just fill the link.
-func (k *knee) backOff() {
-	p, c := &k.path, &k.climb
-	top, factor := k.rate/(1+max(p.queue, c.peak)/p.beat()), kneeBackoff
-	switch k.phase {
-	case kneeRide:
-		top = k.rate * p.loop() / p.rtt()
-	case kneeClimb:
-		factor *= c.momentum(top)
-		k.watch.best = max(k.watch.best, top)
-		k.ride.look(top)
-	default:
+// speedUp counts time from the backoff, which is as long ago for every flow.
+func (k *knee) speedUp(a *Ack, elapsed float64) {
+	c := &k.cycle
+	if a.AppLimited || k.rate > 2*max(k.meter.rate, k.minRate()) {
+		c.cutAt = min(c.cutAt+elapsed, k.now)
+		return
 	}
-	k.noteBackoff()
-	p.forgiveNoise()
-	k.climb = kneeClimber{lastTop: top}
-	k.startDrain()
+	doublings := min((k.now-c.cutAt)/kneeDoubling+kneeRatePower*math.Log2(kneeSlowRate/k.rate), 30)
+	most := 0.5 / k.path.beat()
+	if k.rate < 1.2*c.top {
+		most = min(most, kneeMostGain/k.path.loop())
+	}
+	k.rate *= 1 + min(kneeClimbGain*math.Exp2(doublings), most)*elapsed
+}
+
+// backOff starts a drain.
+func (k *knee) backOff() {
+	c := &k.cycle
+	top, factor := k.rate, kneeBackoff
+	c.fromRide, c.resume = k.phase == kneeRide, max(c.resume, top)
+	switch {
+	case c.fromRide:
+		top = min(k.meter.rate, kneeRidePace*k.rate)
+		c.resume = top
+	case k.phase == kneeClimb && c.top > 0 && k.without != "momentum":
+		// The tops of all flows add up to the link's rate, so one that gained since its last is under its share.
+		factor *= 1 + min(max(kneeMomentum*(top/c.top-1), -kneeMaxMomentum), kneeMaxMomentum)
+	}
+	k.watchShare(top)
+	k.enter(kneeDrain)
+	c.top, c.cutAt, c.reviewAt, c.level, c.inVain = top, k.now, k.now, k.path.level(), 0
 	k.setRate(factor * top)
 }
 
-// momentum hastens convergence. The tops of all flows add up to the link's rate,
-// so one that gained since its last is under its share, and one that lost is over it.
-func (c *kneeClimber) momentum(top float64) float64 {
-	if c.lastTop == 0 {
-		return 1
-	}
-	return 1 + min(max(kneeMomentum*(top/c.lastTop-1), -kneeMaxMomentum), kneeMaxMomentum)
-}
-
-func (k *knee) startDrain() {
-	k.drain = kneeDrainer{start: k.now, cutAt: k.now, level: k.path.level(), afterClimb: k.phase == kneeClimb}
-	k.phase = kneeDrain
-}
-
-func (k *knee) drainOn(measured bool) {
-	p, d := &k.path, &k.drain
-	d.peak = max(d.peak, p.queue)
-	// After a surge the rate of sending says little about the link. What it delivers does.
-	if measured && k.meter.backlogged && p.surging() {
-		k.watch.best = max(k.watch.best, k.meter.rate)
-		k.setRate(kneeBackoff * k.meter.rate)
+func (k *knee) drainOn(a *Ack, elapsed float64) {
+	p, c := &k.path, &k.cycle
+	if c.inVain == 0 && !k.settling() {
+		k.speedUp(a, elapsed)
 	}
 	switch {
-	case p.sent <= d.start: // too early to show the backoff
-	case p.queue < p.threshold()/2:
-		if k.watch.trialEnd > 0 {
-			k.acquit()
+	case p.sent <= c.reviewAt: // too early to show the backoff
+		c.level = p.level()
+	case k.empty():
+		if c.peak = 0; !c.fromRide {
+			c.resume = 0
 		}
-		if d.afterClimb && d.peak > kneeBurstThresholds*p.threshold() {
-			k.ride.onBurst(k.now)
+		if k.enter(kneeClimb); k.restless() {
+			k.startRide(c.resume)
 		}
-		k.resumeClimb()
-	case p.sent >= d.cutAt+p.beat():
+	case p.sent >= c.reviewAt+max(p.loop()/2, kneeMinBeat):
 		k.reviewDrain()
 	}
 }
 
-func (k *knee) resumeClimb() { k.phase, k.climb.baseMark = kneeClimb, k.path.base }
-
-// reviewDrain backs off again, and further each time, unless the queue is going down.
+// reviewDrain answers a queue that is not going down. At first that may be the queue of knee flows
+// that ride, and this one follows them. Once it is overdue, the flow backs off again, and further each time.
 func (k *knee) reviewDrain() {
-	p, d := &k.path, &k.drain
-	fall, elapsed := d.level-p.level(), k.now-d.cutAt
-	d.cutAt, d.level = k.now, p.level()
-	if fall > (1-kneeBackoff)/3*elapsed {
-		return
+	p, c := &k.path, &k.cycle
+	fall, elapsed := c.level-p.level(), p.sent-c.reviewAt
+	c.reviewAt, c.level = p.sent, p.level()
+	switch {
+	case fall > (1-kneeBackoff)/3*elapsed:
+	case !k.overdue():
+		if p.queue > 1.5*p.threshold()+p.loop()/16 && !k.pressed() && k.without != "following" {
+			k.startRide(c.resume * p.rtt() / p.loop())
+		}
+	case c.inVain > 2 && k.now-k.began > kneeDrainTime:
+		k.onStuck()
+	default:
+		if c.inVain++; c.inVain == 2 {
+			c.stalledLevel = p.level()
+		}
+		c.cutAt, c.reviewAt, c.resume = k.now, k.now, 0
+		k.setRate(k.rate * math.Pow(kneeBackoff, float64(c.inVain)))
 	}
-	d.inVain++
-	k.noteBackoff()
-	if d.inVain > kneeStuckBackoffs && k.now-d.start >= kneeStuckTime {
-		k.onStuck(-fall)
-		return
-	}
-	k.setRate(k.rate * math.Pow(kneeBackoff, float64(d.inVain)))
 }
 
-// onStuck meets a queue that is not of knee flows' making. One that stands still
-// is taken for a longer path. If it is a slow rival's, it will soon be back.
-func (k *knee) onStuck(rise float64) {
-	p := &k.path
-	switch {
-	case math.Abs(rise) > p.threshold()/2, k.watch.stuckAgain(k.now) && k.floor.rate == 0:
-		k.compete()
-	case k.floor.rate == 0:
-		p.rebase(p.queue)
-		k.setRate(kneeBackoff * k.climb.lastTop)
-		k.resumeClimb()
-	case k.floor.claimed:
-		p.rebase(p.queue)
-		k.resumeClimb()
+// onStuck meets a queue that is not of knee flows' making. One that stands still and loses nothing
+// is taken for a longer path. If it is a slow rival's, it will soon have grown again.
+func (k *knee) onStuck() {
+	p, c := &k.path, &k.cycle
+	moving := math.Abs(p.level()-c.stalledLevel) > p.threshold()/2
+	if moving && k.now-k.began < 2*kneeDrainTime {
+		return // a knee flow with a wrong base delay needs longer
 	}
+	again := c.stuckAt > max(p.fellAt, k.now-kneeStuckMemory, 0) && k.mayCompete
+	if c.stuckAt = k.now; moving || again || k.floor.rival || k.floor.lostLately(k.now) {
+		k.compete()
+		return
+	}
+	k.rebase(kneeBackoff * c.emptyRate)
+}
+
+func (k *knee) rebase(rate float64) {
+	k.path.rebase()
+	k.floor, k.ride.until = kneeFloor{}, 0
+	k.setRate(rate)
+	k.startClimb()
 }

@@ -3,101 +3,183 @@ package cc
 import "math"
 
 const (
-	kneeMaxShare = 0.5
-	// A floor that has not been needed for this many seconds is dropped.
-	kneeFloorMemory = 30.0
-	// The first claim on the link adds at most this share per round trip, and ends at this many losses.
-	kneeClaimStep   = 0.08
+	// The floor is at most this share of the link. Under marks it need only stay below a lone flow's backoff.
+	kneeMaxShare    = 0.48
+	kneeMarkedShare = 0.8
+	// On meeting a rival, a flow adds kneeClaimStep of the link each round trip, up to kneeClaimShare or kneeClaimLosses.
+	kneeClaimStep   = 0.05
+	kneeClaimShare  = 0.35
 	kneeClaimLosses = 3
+	// The shadow gives up less at a loss than CUBIC, since it grows only while there is a queue.
+	kneeShadowBeta = 0.8
+	// The shadow may be this much ahead of the window in use.
+	kneeShadowLead = 1 / 0.7
+	// An empty queue lowers the floor to this part of the rate, so that the next backoff is a whole one.
+	kneeTruce = 0.8
 
-	// A floor gives up half as much at a loss as CUBIC's window, since it grows only part of the time.
-	kneeFloorBeta = 0.85
-	kneeCubicC    = 0.4
+	// After each kneeDipTime seconds of queue, the floor dips to this part.
+	kneeDipTime  = 8
+	kneeDipDepth = 0.7
 
-	// After this many seconds and round trips the floor dips to this part, to check that it is still needed.
-	kneeCheckTime   = 8.0
-	kneeCheckRounds = 20
-	kneeCheckDepth  = 0.7
+	// A loss bounds a ride for kneeLossMemory seconds, and a shadow that is not needed lasts kneeShadowMemory.
+	kneeLossMemory   = 2
+	kneeShadowMemory = 15
+	// On a path under this RTT, a buffer may well be too small to show the threshold.
+	kneeShortPath = 0.01
 )
 
-// A kneeFloor is the rate that a flow keeps up against one that fills the buffer.
+// A kneeFloor is the rate that a flow keeps up where delay cannot decide: against a
+// rival, under marks, and in a tiny buffer. It comes from a shadow CUBIC flow.
 //
-// It is a rate, not a window, and it never grows while the queue falls. So when
-// only knee flows are left, their first check together puts them under the link's
-// rate and the queue drains to the bottom. They cannot keep each other competing.
+// It is a rate, not a window, and it never rises while the queue falls. So when only knee flows
+// are left, a loss or a dip puts them under the link's rate, and the queue drains to the bottom.
 type kneeFloor struct {
-	rate float64 // zero without a rival
-	// pressed says that the last backoff found the flow on its floor already.
-	pressed bool
-	usedAt  float64
+	shadow cubic
+	rate   float64
+	held   float64 // the delivery rate at the losses
+	usedAt float64
+	lostAt float64
 
-	claimed bool // the first claim is over
-	losses  int
-	// The CUBIC curve: its plateau, when it gets there, its RTT and its clock.
-	plateau, k, rtt, clock float64
+	rival, marked bool
+	crampedUntil  float64
+	claimLosses   int // those that the claim may still meet
 
-	// regain is the rate before the latest check, until that is regained.
-	regain, checkedAt, crest float64
-
-	falling        bool
-	markAt, marked float64
+	falling         bool
+	lookAt, level   float64 // of the last look at the queue's direction
+	dips            float64
+	lowest, highest float64 // the queue since the last dip
 }
 
-func newKneeFloor(now, rate float64) kneeFloor {
-	return kneeFloor{rate: rate, pressed: true, usedAt: now, checkedAt: now}
-}
+func (f *kneeFloor) active() bool { return f.shadow.Cwnd > 0 }
 
-func (f *kneeFloor) binds(rate float64) bool { return rate < 1.08*f.rate }
+func (f *kneeFloor) lostLately(now float64) bool { return f.active() && now-f.lostAt < kneeLossMemory }
 
-func (f *kneeFloor) limit(rate float64) { f.rate, f.regain = min(f.rate, rate), min(f.regain, rate) }
+func (k *knee) pressed() bool { return k.rate < 1.05*k.floor.rate }
 
-// follow notes which way the queue is going, and its crest since a check became possible.
-func (f *kneeFloor) follow(now float64, p *kneePath) {
-	if span := now - f.markAt; span >= p.rtt() {
-		f.falling = f.marked-p.level() > (1-kneeFloorBeta)/4*span
-		f.markAt, f.marked = now, p.level()
-	}
-	if p.level() > f.crest || now-f.checkedAt < checkPeriod(p)/2 {
-		f.crest = p.level()
+func (k *knee) startShadow() {
+	if !k.floor.active() {
+		k.floor = kneeFloor{usedAt: k.now, lostAt: math.Inf(-1), shadow: cubic{c: 0.4, beta: kneeShadowBeta, fastConvergence: true}}
+		k.floor.shadow.SetWindow(k.window())
 	}
 }
 
-func checkPeriod(p *kneePath) float64 { return max(kneeCheckTime, kneeCheckRounds*p.rtt()) }
-
-// checkDue comes early if the queue falls, as in another flow's check. That brings all flows into step.
-func (f *kneeFloor) checkDue(now float64, p *kneePath) bool {
-	return now-f.checkedAt > checkPeriod(p) || f.crest-p.level() > p.rtt()/10+p.threshold()
-}
-
-func (f *kneeFloor) startCheck(now float64) {
-	f.regain, f.checkedAt, f.pressed = max(f.regain, f.rate), now, false
-	f.rate *= kneeCheckDepth
-}
-
-// grow doubles while it claims or regains a share. Otherwise it follows RFC 9438 section 4.2.
-func (f *kneeFloor) grow(elapsed, rtt, capacity, mss float64) {
-	if f.rate >= f.regain {
-		f.regain = 0
+func (k *knee) compete() {
+	if f := &k.floor; k.mayCompete && !f.rival {
+		k.startShadow()
+		if f.rival, f.rate = true, max(f.rate, k.rate); k.without != "claim" {
+			f.claimLosses = kneeClaimLosses + 1
+		}
 	}
-	if f.losses < kneeClaimLosses || f.regain > 0 {
-		f.rate += min(f.rate*math.Ln2, kneeClaimStep*capacity) * elapsed / rtt
+}
+
+// shadowLoss starts a shadow at a mark, or at a loss that shows the buffer to be too small for a ride.
+func (k *knee) shadowLoss(mark, congested bool) {
+	p, f, classic := &k.path, &k.floor, k.without != "classic"
+	if !mark && p.baseRTT < kneeShortPath && p.queue < p.threshold() && classic {
+		k.startShadow()
+		f.crampedUntil = k.now + kneeLossMemory
+	} else if !congested {
 		return
 	}
-	f.clock += elapsed
-	d := f.clock - f.k
-	cubic := f.plateau + kneeCubicC*d*d*d*mss/f.rtt
-	reno := kneeFloorBeta*f.plateau + f.clock/f.rtt*mss/f.rtt
-	f.rate = max(f.rate, cubic, reno)
+	if congested && (mark || p.queue < 2*k.target()) {
+		k.startShadow()
+		f.held = max(f.held, k.meter.rate)
+	}
+	f.marked = mark && classic
+	f.onLoss(k.now, k.window())
 }
 
-func (f *kneeFloor) onLoss(rtt, mss float64) {
-	if f.rate == 0 {
+func (f *kneeFloor) onLoss(now, window float64) {
+	if !f.active() {
 		return
 	}
-	if f.losses++; f.losses < kneeClaimLosses {
-		return
+	if f.lostAt, f.usedAt, f.claimLosses = now, now, max(f.claimLosses-1, 0); f.claimLosses == 0 {
+		f.shadow.Cwnd = min(max(f.shadow.Cwnd, window), kneeShadowLead*window)
+		f.shadow.OnCongestion(Congestion{})
 	}
-	f.claimed, f.plateau, f.rtt, f.clock = true, max(f.rate, f.regain), rtt, 0
-	f.rate, f.regain = min(f.rate, kneeFloorBeta*f.plateau), kneeFloorBeta*f.regain
-	f.k = math.Cbrt((1 - kneeFloorBeta) * f.plateau * rtt / mss / kneeCubicC)
+}
+
+func (f *kneeFloor) limit(rate, window float64) {
+	f.rate, f.shadow.Cwnd, f.claimLosses = min(f.rate, rate), min(f.shadow.Cwnd, max(window, 1)), 0
+}
+
+// tendFloor runs at each ACK while there is a shadow.
+func (k *knee) tendFloor(a *Ack, elapsed float64) {
+	p, f := &k.path, &k.floor
+	if p.queue > p.threshold() {
+		f.crampedUntil = 0
+	}
+	cramped := k.now < f.crampedUntil
+	classic := cramped || f.marked // so the floor is the shadow's rate, whatever the queue does
+	capacity, share := math.Inf(1), kneeMaxShare
+	if measured := k.train.capacity(); measured > 0 && !cramped {
+		if capacity = measured; f.marked {
+			capacity, share = k.train.highest, kneeMarkedShare // an AQM with two queues shows only what the other leaves
+		}
+	}
+	if span := p.sent - f.lookAt; span >= max(p.loop(), kneeStandingTime) {
+		f.falling = !f.marked && f.level-p.level() > 0.03*span
+		f.lookAt, f.level = p.sent, p.level()
+	}
+	pressed, defied := k.pressed(), f.rival && k.phase == kneeDrain && k.cycle.inVain > 1
+	switch {
+	case !p.hasQueue() && !classic:
+		f.rate, f.shadow.Cwnd = min(f.rate, kneeTruce*k.rate), min(f.shadow.Cwnd, max(kneeShadowLead*k.window(), 2))
+	case k.dip():
+		if !f.active() {
+			return
+		}
+	default:
+		k.growShadow(a, elapsed, capacity*p.rtt()/k.mss)
+		if (defied || classic) && !f.falling && k.mayCompete {
+			if f.rate = math.Inf(1); pressed {
+				f.usedAt = k.now
+			}
+		}
+	}
+	// Keeping nearly a segment under CUBIC spares a crowd of small flows most of its losses.
+	if f.rate = min(f.rate, share*capacity, (f.shadow.Cwnd-0.9)*k.mss/p.rtt()); f.rival {
+		f.rate = max(f.rate, k.minRate())
+	}
+	if pressed && k.phase == kneeDrain && p.hasQueue() || cramped && p.metQueue() && k.mayCompete {
+		k.rate = f.rate
+	}
+	if k.pressed() && !cramped {
+		k.train.plan(k.now, k.rate, p.rtt(), k.mss)
+	}
+	if k.now-f.usedAt > kneeShadowMemory && !f.marked {
+		*f = kneeFloor{}
+	}
+}
+
+// growShadow grows the shadow while it is near the window in use. The link is in segments a round trip.
+func (k *knee) growShadow(a *Ack, elapsed, link float64) {
+	f, s := &k.floor, &k.floor.shadow
+	segments, window := float64(a.Bytes)/k.mss, k.window()
+	switch {
+	case s.Cwnd > kneeShadowLead*window+1, window > 1.1*s.Cwnd && !k.pressed():
+	case f.claimLosses > 0 && k.pressed() && s.Cwnd < kneeClaimShare*link && f.crampedUntil < k.now:
+		s.SetWindow(s.Cwnd + segments*min(1, kneeClaimStep*link/s.Cwnd))
+	case !a.InRecovery:
+		s.curve.clock.elapsed += toDuration(elapsed)
+		s.avoidCongestion(a, segments)
+	}
+}
+
+// dip lowers the floor if that is due, which it is for all knee flows at once.
+// A delay that not even the last dip moved is no queue, but a longer path.
+func (k *knee) dip() bool {
+	p, f := &k.path, &k.floor
+	f.lowest, f.highest = min(f.lowest, p.queue), max(f.highest, p.queue)
+	dips := math.Floor((k.now - k.cycle.emptyAt) / kneeDipTime)
+	due := dips > f.dips && !f.falling && k.without != "dips"
+	switch f.dips = dips; {
+	case !due:
+	case f.highest-f.lowest < p.threshold() && k.now-f.lostAt > kneeDipTime:
+		k.rebase(k.rate)
+	default:
+		f.rate, f.lowest, f.highest = kneeDipDepth*f.rate, p.queue, p.queue
+		f.falling, f.lookAt, f.level = true, k.now, p.level()
+	}
+	return due
 }

@@ -11,43 +11,34 @@ const (
 // ACKs that bunch on the way back do not disturb it.
 type kneeMeter struct {
 	rate float64
-	// backlogged says that a queue stood throughout, so rate is this flow's share of the link.
-	backlogged bool
 
-	started, queued bool
-	since           float64
-	delivered       int64
+	started   bool
+	since     float64
+	delivered int64
 
-	acked, lost float64
+	lost     float64 // a decaying sum
+	answered bool    // in this round trip
 }
 
 func (m *kneeMeter) restart() { m.started = false }
 
-// update reports whether there is a new rate.
-func (m *kneeMeter) update(a *Ack, p *kneePath, mss float64) (measured bool) {
-	m.queued = m.queued && p.queue > p.threshold()
+func (m *kneeMeter) update(a *Ack, p *kneePath, mss float64) {
 	if m.started {
 		span, bytes := p.arrival-m.since, float64(a.Delivered-m.delivered)
-		if span < max(p.loop()/2, 2*p.threshold()) || bytes < kneeMeterSegments*mss {
-			return false
+		if span < max(p.loop(), kneeMeanSpan) || bytes < kneeMeterSegments*mss {
+			return
 		}
-		m.rate, m.backlogged, measured = bytes/span, m.queued, true
+		m.rate = bytes / span
 	}
-	m.started, m.queued, m.since, m.delivered = true, p.queue > p.threshold(), p.arrival, a.Delivered
-	return measured
+	m.started, m.since, m.delivered = true, p.arrival, a.Delivered
 }
 
 // losesHeavily gives at most one verdict per round trip.
 func (m *kneeMeter) losesHeavily(a *Ack, mss float64) bool {
-	m.acked += float64(a.Bytes)
-	m.lost += float64(a.LostBytes)
-	if !a.RoundStart {
-		return false
-	}
-	total, enough := m.acked+m.lost, kneeLossSegments*mss
-	heavy := m.lost > kneeHeavyLoss*max(total, enough)
-	if heavy || total >= enough {
-		m.acked, m.lost = 0, 0
-	}
+	horizon := max(kneeLossSegments*mss, float64(a.PriorInFlight))
+	m.lost = m.lost*max(1-float64(a.Bytes+a.LostBytes)/horizon, 0) + float64(a.LostBytes)
+	m.answered = m.answered && !a.RoundStart
+	heavy := a.LostBytes > 0 && m.lost > kneeHeavyLoss*horizon && !m.answered
+	m.answered = m.answered || heavy
 	return heavy
 }

@@ -6,7 +6,6 @@ import (
 )
 
 const (
-	// Flows with shorter round trips all keep this beat, which makes them fair to each other.
 	kneeMinBeat = 0.1
 	kneeMinLoop = 100e-6
 
@@ -19,13 +18,15 @@ const (
 	// The window allows this long for delayed and bunched ACKs, at most.
 	kneeMaxAckWait = 0.05
 	kneeMaxDrift   = 600e-6
+	// Knee flows leave a queue standing for this many seconds at most, and need as long to drain it.
+	kneeDrainTime = 1
 )
 
 // A kneePath turns ACKs into the queueing delay of each direction. Without the
 // Sync option the whole RTT counts as forward.
 type kneePath struct {
-	target float64 // the threshold parameter
-	oneWay bool
+	setting float64 // the threshold parameter
+	oneWay  bool
 
 	// forward and reverse are counted from the first forward time, so the offset between the clocks is gone.
 	forward, reverse delayFilter
@@ -33,14 +34,18 @@ type kneePath struct {
 	sampled          bool
 	// base and baseRTT are the forward and round-trip times of the empty path.
 	base, baseRTT float64
+	// fellAt is when the base last fell well under baseMark, by the time of sending.
+	baseMark, fellAt float64
 
 	queue, reverseQueue float64
+	segmentTime         float64 // of a link that has slowed, which the base does not hold
+	doubled             bool    // the RTT is twice its least, on a path so short that the filters miss that
 	emptyAt             float64 // when the last segment that met no queue was sent
-	trough              float64 // the least mean queue since the last backoff
 	noise               float64 // the mean step between forward samples
 
 	filteredAt    float64
 	sent, arrival float64 // of the latest sample; arrival is by the receiver's clock
+	sentBefore    float64 // of the sample before
 	lastSent      float64 // when the newest data acknowledged was sent, or the last pause ended
 	// lag is the longest that data has lately waited for its ACK, outside the forward queue.
 	lag       float64
@@ -52,7 +57,7 @@ func (p *kneePath) init(s Start) {
 	if s.RTT == 0 {
 		p.baseRTT = kneeMinBeat
 	}
-	p.lag = p.baseRTT
+	p.lag, p.fellAt = p.baseRTT, math.Inf(-1)
 }
 
 // update reports whether the ACK held a sample.
@@ -61,6 +66,7 @@ func (p *kneePath) update(a *Ack, now, sent float64) bool {
 	if !ok {
 		return false
 	}
+	p.doubled = a.MinRTT.Seconds() < p.setting/3 && a.SmoothedRTT > 2*a.MinRTT
 	if !p.sampled {
 		p.sampled, p.base, p.baseRTT = true, forward, forward+reverse
 		p.forward.reset(forward)
@@ -71,9 +77,10 @@ func (p *kneePath) update(a *Ack, now, sent float64) bool {
 		p.measureNoise(math.Abs(forward-p.forward.latest), elapsed)
 		p.forward.add(now, elapsed, forward)
 		p.reverse.add(now, elapsed, reverse)
+		p.forward.mean = min(p.forward.mean, forward+p.threshold()) // a slow flow may get one look at the empty path
 		p.moveBase(elapsed)
 		p.readQueues()
-		p.filteredAt = now
+		p.filteredAt, p.sentBefore = now, p.sent
 	}
 	p.sent, p.arrival = sent, sent+forward
 
@@ -109,33 +116,26 @@ func (p *kneePath) read(a *Ack) (forward, reverse float64, ok bool) {
 // and each drain brings it back.
 func (p *kneePath) moveBase(elapsed float64) {
 	forward, reverse := p.forward.mean, p.reverse.mean
-	if p.reverseQueue > p.target/2 {
+	if p.reverseQueue > p.setting/2 {
 		p.base += kneeMaxDrift * elapsed
 	}
 	p.baseRTT = min(p.baseRTT, forward+reverse)
 	p.base = min(max(p.base, p.baseRTT-reverse), forward)
-	p.trough = min(p.trough, forward-p.base)
+	if p.baseMark = max(p.baseMark, p.base); p.base < p.baseMark-p.threshold()/2 {
+		p.baseMark, p.fellAt = p.base, p.sent
+	}
 }
 
 func (p *kneePath) readQueues() {
 	p.queue = max(p.forward.least-p.base, 0)
-	if p.queue < p.target/3 {
+	if !p.hasQueue() {
 		p.emptyAt = p.sent
 	}
 	p.reverseQueue = max(p.reverse.least-(p.baseRTT-p.base), 0)
 }
 
-// forgiveNoise lets the base rise to the last trough, by no more than the noise.
-// Otherwise one lucky spell would set it for good.
-func (p *kneePath) forgiveNoise() {
-	p.rebase(min(p.trough, p.noise))
-	p.trough = math.Inf(1)
-}
-
-// rebase takes part of the queue to be the path's own delay.
-func (p *kneePath) rebase(by float64) {
-	p.base, p.baseRTT, p.queue = p.base+by, p.baseRTT+by, max(p.queue-by, 0)
-}
+// rebase takes the queue to be the path's own delay.
+func (p *kneePath) rebase() { p.base, p.baseRTT, p.queue = p.base+p.queue, p.baseRTT+p.queue, 0 }
 
 // standing is the queue, unless it is so new that it may be a passing burst.
 func (p *kneePath) standing() float64 {
@@ -158,11 +158,20 @@ func (p *kneePath) beat() float64 { return max(p.loop(), kneeMinBeat) }
 
 func (p *kneePath) threshold() float64 { return p.beyondNoise(1) }
 
-// beyondNoise is the signal that shows a real queue of some part of the target.
-func (p *kneePath) beyondNoise(part float64) float64 { return part*p.target + kneeNoiseMargin*p.noise }
+// beyondNoise is the signal that shows a real queue of some part of the setting.
+func (p *kneePath) beyondNoise(part float64) float64 { return part*p.setting + kneeNoiseMargin*p.noise }
 
-// surging reports a queue too long to have come from climbing.
-func (p *kneePath) surging() bool { return p.queue > p.threshold()+p.loop()/4 }
+// patience is how long a queue may last before it is overdue.
+func (p *kneePath) patience() float64 { return max(kneeDrainTime, 4*p.loop()) }
+
+func (p *kneePath) baseFell() bool { return p.sentBefore-p.fellAt < kneeStandingTime }
+
+func (p *kneePath) low() bool { return p.queue < p.threshold()/2+p.segmentTime }
+
+func (p *kneePath) hasQueue() bool { return p.queue > p.threshold()/3 }
+
+// metQueue goes by the latest sample alone, since a queue can overflow before the filter shows it.
+func (p *kneePath) metQueue() bool { return p.forward.latest-p.base > p.threshold()/3 || p.doubled }
 
 // A delayFilter gives two views of a noisy delay. The base is the least of the
 // mean, and the queue is the recent least above that, so noise hides a queue

@@ -3,97 +3,125 @@ package cc
 import "math"
 
 const (
-	// The queue kept while riding is this many targets, and this many segments.
-	kneeCushionTargets  = 3
-	kneeCushionSegments = 2
-	// The window closes half of its error in a round trip, or in kneeRideRound if that is longer.
-	kneeRideGain  = 0.5
-	kneeRideRound = 0.05
-	// A queue that has stood for this many seconds is drained, before any knee flow takes it for a rival's.
-	kneeRideTime = 0.8 * kneeStuckTime
-
-	// A link is restless while its rate swings by more than this from one look
-	// to the next, and calm again under kneeCalmSwing.
-	kneeRestlessSwing = 0.1
-	kneeCalmSwing     = 0.04
-	kneeLookBeats     = 5
-
-	// Traffic is bursty once more than kneeBursts queues of kneeBurstThresholds come in about kneeBurstTime
-	// seconds, and until half of that time passes without one. Those within kneeBurstGap are one.
-	kneeBurstThresholds = 4
-	kneeBurstGap        = 0.5
-	kneeBursts          = 5
-	kneeBurstTime       = 10
+	// A flow rides for this many seconds after its rate has changed, and after its startup.
+	kneeRestlessTime = 8
+	kneeStartupRide  = 2
+	// The queue that it holds is one threshold longer for each factor e by which its rate is under kneeFastRate (2 Gbit/s).
+	kneeFastRate = 250e6
+	kneeRidePace = 1.25
+	// Shorter round trips move the window no faster than this one, since the filters take time too.
+	kneeRideRound = 0.02
+	// A queue must be gone for this many times the noise before that means a faster link.
+	kneeNoiseRounds = 40
+	// A segment's time on a slow link passes for an empty queue, up to this long.
+	kneeMaxSegmentTime = 0.025
+	// A flow is squeezed once it has fallen to this part of the rate that it had at a loss.
+	kneeSqueezed = 0.4
 )
 
-// A kneeRider serves paths whose free rate keeps changing: radio links, and links
-// with bursts of short flows. An empty queue wastes every rise in that rate, and a
-// backoff answers a dip that is already over. So the flow rides them with a
-// window and a short queue.
+// A kneeRider serves paths whose free rate changes. An empty queue hides every
+// rise in that rate, so the flow keeps a window, and with it a short queue.
 type kneeRider struct {
-	restless bool
-	swing    float64 // the mean |ln| of the ratio between successive looks at the rate
-	lastLook float64
-
-	bursts, burstAt, burstyUntil float64
-
-	// While riding: when the queue was last empty, and where the next look starts.
-	emptyAt, lookAt float64
-	delivered       int64
+	until    float64
+	usual    float64 // the delivery rate when the queue was last empty, or at the last change
+	queuedAt float64 // when the last segment that met a queue was sent
 }
 
-func (r *kneeRider) look(rate float64) {
-	if r.lastLook > 0 && rate > 0 {
-		r.swing += (min(math.Abs(math.Log(rate/r.lastLook)), 3*kneeRestlessSwing) - r.swing) / 5
+func (k *knee) restless() bool { return k.now < k.ride.until && k.without != "ride" }
+
+// target is the queue that a riding flow aims at. A slower flow aims higher, and so gains on a faster one.
+func (k *knee) target() float64 {
+	p := &k.path
+	return p.setting*math.Log1p(kneeFastRate*p.rtt()/(k.rate*p.loop())) + p.segmentTime
+}
+
+// watchLink looks for a long queue with half the rate. A flow's own overshoot makes the queue, but costs no rate.
+func (k *knee) watchLink() {
+	p, r := &k.path, &k.ride
+	if !k.restless() {
+		p.segmentTime = 0
 	}
-	r.lastLook = rate
-	r.restless = r.swing > kneeRestlessSwing || r.restless && r.swing > kneeCalmSwing
-}
-
-func (r *kneeRider) onBurst(now float64) {
-	if now < r.burstAt+kneeBurstGap {
+	if p.hasQueue() {
+		r.queuedAt = p.sent
+	}
+	if p.low() {
+		r.usual = k.meter.rate
+	}
+	if k.meter.rate >= r.usual/2 || p.queue <= 2*k.target() || k.pressed() || k.phase == kneeStartup {
 		return
 	}
-	r.bursts, r.burstAt = 1+r.bursts*math.Exp((r.burstAt-now)/kneeBurstTime), now
-	if r.bursts > kneeBursts || now < r.burstyUntil {
-		r.burstyUntil = now + kneeBurstTime/2
+	r.until, r.usual, p.segmentTime = k.now+kneeRestlessTime, k.meter.rate, min(k.mss/k.meter.rate, kneeMaxSegmentTime)
+	if k.overdue() {
+		k.setRate(min(k.rate, kneeBackoff*k.meter.rate))
+	} else if k.phase != kneeRide {
+		k.startRide(0)
 	}
 }
 
-// mayRide needs a second sign, because knee flows that come and go also make the rate swing.
-func (k *knee) mayRide() bool {
-	return k.ride.restless && (k.train.irregular || k.now < k.ride.burstyUntil) && k.floor.rate == 0
+// watchShare looks for a rival that takes what each backoff gives up, in a queue too short to get stuck in.
+func (k *knee) watchShare(top float64) {
+	switch f := &k.floor; {
+	case f.held == 0 || k.without == "squeeze":
+	case k.restless():
+		f.held += (top - f.held) / 2
+	case top < kneeSqueezed*f.held && !f.rival:
+		k.ride.until = k.now + kneeRestlessTime
+	}
 }
 
-func (k *knee) startRide(a *Ack) {
-	k.phase = kneeRide
-	k.ride.emptyAt, k.ride.lookAt, k.ride.delivered = k.now, k.now, a.Delivered
+// startUp is slow start. The first pushes through the small queues of other knee flows,
+// so that a late-comer starts near its share.
+func (k *knee) startUp(a *Ack, window float64) {
+	p := &k.path
+	if a.WindowLimited {
+		window += float64(a.Bytes)
+	}
+	k.rate = window / p.loop()
+	full := p.queue > p.threshold() && p.queue > k.target()
+	if k.startupEnd > 0 && (full || k.rate > k.startupEnd) || full && p.queue > p.threshold()+p.loop()/4 {
+		k.endStartup()
+	}
+}
+
+func (k *knee) endStartup() {
+	if k.startupEnd == 0 {
+		k.ride.until = k.now + kneeStartupRide
+	}
+	k.startRide(0)
+}
+
+func (k *knee) startRide(leastRate float64) {
+	k.enter(kneeRide)
+	k.ride.queuedAt, k.cycle.top = k.now, 0
+	k.setRate(max(k.rate, leastRate))
 }
 
 func (k *knee) rideOn(a *Ack) {
-	p, r := &k.path, &k.ride
-	if span := k.now - r.lookAt; span > kneeLookBeats*p.beat() {
-		r.look(float64(a.Delivered-r.delivered) / span)
-		r.lookAt, r.delivered = k.now, a.Delivered
-	}
-	if p.queue < p.threshold()/2 {
-		r.emptyAt = k.now
-	}
-	if !k.mayRide() && p.queue < p.threshold() {
-		k.resumeClimb()
-		return
-	}
-	if !k.mayRide() || k.now-r.emptyAt > max(kneeRideTime, kneeLookBeats*p.loop()) {
+	p := &k.path
+	// A young flow may have taken a queue for its base delay, so it drains even if the queue seems to empty.
+	doubtful := k.now < kneeRestlessTime && p.hasQueue() && k.now-k.began > p.patience()
+	if k.overdue() || doubtful {
 		k.backOff()
 		return
 	}
-	cushion := kneeCushionTargets*p.target + kneeCushionSegments*k.mss/max(k.meter.rate, k.minRate())
-	if p.queue > cushion+kneeBurstThresholds*p.threshold() {
-		r.onBurst(k.now)
+	idleRounds := max(p.sent-k.ride.queuedAt, 0) / max(p.loop(), kneeRideRound, kneeNoiseRounds*p.noise)
+	noRoom := k.floor.lostLately(k.now)
+	if k.empty() && (!k.restless() || noRoom && idleRounds > 1) {
+		k.setRate(min(k.rate, k.meter.rate))
+		k.startClimb()
+		return
 	}
-	miss := min((cushion-p.queue)/(p.loop()+max(p.queue, cushion)), 0.5)
-	if miss < 0 || a.WindowLimited {
-		step := kneeRideGain * miss * min(p.rtt()/kneeRideRound, 1) * float64(a.Bytes)
-		k.rate = max(k.rate*p.loop()+step, kneeMinWindow*k.mss) / p.loop()
+	// In a round trip the window closes half of its error. With no queue to measure that by, it goes on to double.
+	target := k.target()
+	growth := (target - p.queue) / (2*p.loop() + target + p.queue)
+	if k.without != "boost" {
+		growth = min(growth+max(idleRounds-0.5, 0), 1)
+	}
+	inUse := a.WindowLimited || !a.AppLimited && k.window() < kneeMinWindow
+	if growth > 0 && inUse || growth < 0 && k.rate > k.meter.rate {
+		k.rate += growth * min(p.rtt()/kneeRideRound, 1) * float64(a.Bytes) / p.loop()
+	}
+	if noRoom {
+		k.rate = min(k.rate, k.floor.shadow.Cwnd*k.mss/p.loop())
 	}
 }

@@ -15,11 +15,8 @@ const (
 	// After this many seconds without trains, what they told is forgotten.
 	kneeTrainMemory = 2.0
 	kneeTrainGain   = 1.0 / 8
-
-	// A train is odd if its span is this far from the last one's, as a part and in seconds.
-	kneeOddPart, kneeOddTime = 0.2, 250e-6
-	// A link is irregular from the first share of odd trains, until it falls to the second.
-	kneeIrregular, kneeRegular = 0.35, 0.05
+	// The highest capacity is forgotten over this many seconds.
+	kneeHighestMemory = 60
 )
 
 // A kneeTrain measures the bottleneck itself. Segments that are sent together
@@ -35,10 +32,8 @@ type kneeTrain struct {
 	arrival, bytes, span float64
 
 	allBytes, allSpan float64 // decaying sums
-	lastPace          float64 // seconds per byte
 	endedAt           float64
-	odd               float64
-	irregular         bool
+	highest           float64
 }
 
 // plan starts a train if one is due.
@@ -90,12 +85,9 @@ func (t *kneeTrain) endTrain() {
 	if capacity := t.capacity(); capacity > 0 {
 		span = min(span, 4*t.bytes/capacity) // one stall must not outweigh many trains
 	}
-	t.allBytes, t.allSpan, t.odd = keep*t.allBytes+t.bytes, keep*t.allSpan+span, keep*t.odd
-	if expected := t.lastPace * t.bytes; math.Abs(t.span-expected) > kneeOddPart*max(t.span, expected)+kneeOddTime {
-		t.odd += gain
-	}
-	t.irregular = t.odd > kneeIrregular || t.irregular && t.odd > kneeRegular
-	t.endedAt, t.lastPace, t.bytes, t.span = t.arrival, t.span/t.bytes, 0, 0
+	t.allBytes, t.allSpan = keep*t.allBytes+t.bytes, keep*t.allSpan+span
+	t.highest = max(t.highest*max(1-(t.arrival-t.endedAt)/kneeHighestMemory, 0), t.capacity())
+	t.endedAt, t.bytes, t.span = t.arrival, 0, 0
 }
 
 // capacity is zero until it has been measured.
@@ -105,6 +97,3 @@ func (t *kneeTrain) capacity() float64 {
 	}
 	return t.allBytes / t.allSpan
 }
-
-// tried reports whether enough trains have gone to trust capacity, or its absence.
-func (t *kneeTrain) tried() bool { return t.sent > 4 }

@@ -19,7 +19,9 @@ scenario:
     - {name: own, cc: $cc, count: $flows, start: 0s..$(spread)s, stagger: $(stagger)s, tcp: {sync_option: $option}}
 
 vars:
-  mbit: $(round(loguniform(5, 500)))
+  fastest: 500
+  drawn_mbit: $(round(loguniform(5, fastest)))
+  mbit: $drawn_mbit
   drawn_rtt: $(round(loguniform(10, 200)))
   bdps: $(loguniform(0.5, 8))
   drawn_flows: $(floor(loguniform(1, 17)))
@@ -114,6 +116,87 @@ cases:
   no-option:
     vars: {option: false}
     measures: {met: at_knee}
+  far-flow:
+    vars: {far_rtt: "$(round(loguniform(20, 400)))", ratio: "$(uniform(2, 16))", rtt: $(far_rtt / ratio), bdp: $(mbit * far_rtt / 12), warmup: 30, seconds: 90}
+    set:
+      flows:
+        - {name: near, cc: $cc, start: 0s..5s}
+        - {name: far, cc: $cc, start: 0s..5s, extra_rtt: $(far_rtt - rtt)ms}
+    measures: {smaller: min(result.flows.goodput_bps) / sum(result.flows.goodput_bps), met: smaller >= 0.3}
+    grid: &with-cubic {cc: [knee, cubic]}
+  crowd:
+    vars: {packets_each: "$(loguniform(1, 8))", flows: "$(max(2, floor(bdp / packets_each)))", spread: 5}
+    grid: *with-cubic
+  equals:
+    # The link is fast enough for a BDP of 8 packets. The warm-up lasts a hundred round trips or more, and outlasts two lost SYNs.
+    vars:
+      rtt: $(loguniform(0.1, 600))
+      mbit: $(max(drawn_mbit, ceil(96 / rtt)))
+      flows: $(choice(2..8))
+      buffer: $(max(round(bdps * bdp), 64))
+      spread: $(min(1, rtt / 10))
+      warmup: $(max(4, min(20, 2 * rtt), rtt / 10))
+      seconds: $(3 * warmup)
+    measures: {jain: fairness, met: jain >= 0.95}
+    grid: *with-cubic
+  steps:
+    # Nine tenths of a BDP are on their way when the rate falls, so a smaller buffer loses them under any controller.
+    vars:
+      bdps: $(loguniform(1, 8))
+      drawn_flows: $(choice(1..4))
+      step: $(choice(3..6))
+      change: at $(step)s rate $(mbit / 10)mbit repeat $(2 * step)s
+      warmup: $(3 * step)
+      seconds: $(11 * step)
+    measures: {met: utilization >= 0.88 && loss < 0.005 && delay_ms < 100}
+    grid: {cc: [knee, cubic, bbr, copa]}
+  policer:
+    vars: {flows: 1, bucket_ms: "$(loguniform(50, 1000))", impairment: "police rate $(mbit / 5)mbit burst $(max(15000, round(25 * mbit * bucket_ms)))b"}
+    measures: &goodput {mbps: goodput_bps / 1e6}
+  slots:
+    vars: {flows: 1, gap_ms: "$(loguniform(4, 20))", wire: rate $(mbit)mbit delay $(rtt / 2)ms slot $(gap_ms / 8)ms $(gap_ms)ms}
+    measures: *goodput
+  starlink:
+    # The trace has its own rate, about 50 Mbit/s, and delay. Half of the drawn RTT stands for the way on from the ground station.
+    needs: [$traces/starlink.capacity, $traces/starlink.delay]
+    vars: {mbit: 50, flows: 1, seconds: 120, warmup: 0}
+    set:
+      links.0.forward: trace $traces/starlink.capacity delay trace $traces/starlink.delay limit $(max(buffer, 100))
+      links.0.reverse: delay trace $traces/starlink.delay ordered
+      flows.0.extra_rtt: $(rtt / 2)ms
+    measures: *goodput
+  transfer:
+    vars: {flows: 1, warmup: 0}
+    set: {flows.0.size: 10mb}
+    measures: {took_s: "result.flows[0].completion_s ?? seconds"}
+    grid: *with-cubic
+  harm-to-one: &harm
+    vars: {rivals: 1, warmup: 30, seconds: 90}
+    set:
+      flows:
+        - {name: own, cc: $cc, start: 0s..10s}
+        - {name: rival, cc: cubic, count: $rivals, start: 0s..10s}
+    measures:
+      share: flow("own").goodput_bps / sum(result.flows.goodput_bps)
+      # Where all flows are CUBIC's, each is a sample of how a rival fares.
+      rivals_get: '(cc == "cubic" ? rivals / (rivals + 1) : 1 - share) * sum(result.flows.goodput_bps) / (mbit * 1e6)'
+    grid: *with-cubic
+  harm-to-several:
+    <<: *harm
+    vars: {rivals: "$(choice(3..6))", fewest: $(rivals + 1), warmup: 30, seconds: 90}
+  marks:
+    vars: {discipline: codel, rival: cubic, fewest: 2, buffer: "$(round(max(bdps * bdp, 10 * mbit)))", impairment: aqm $discipline, warmup: 30, seconds: 90}
+    set: &marked
+      flows:
+        - {name: own, cc: $cc, start: 0s..10s, tcp: {ecn: true}}
+        - {name: rival, cc: $rival, start: 0s..10s, tcp: {ecn: true}}
+    measures: &classic {share: flow("own").goodput_bps / sum(result.flows.goodput_bps), met: share >= 0.25 && share <= 0.75 && loss < 0.005}
+    grid: *with-cubic
+  dualpi2:
+    vars: {discipline: dualpi2, rival: prague, fewest: 2, buffer: "$(round(max(bdps * bdp, 10 * mbit)))", impairment: aqm $discipline, warmup: 30, seconds: 90}
+    set: *marked
+    measures: *classic
+    grid: *with-cubic
   kernel-peer:
     mode: tun
     vars: {receiver: kernel, offset: 0}
@@ -145,13 +228,13 @@ cases:
 quick:
   seeds: 2001..2002
   cases: [alone, late-comers, reverse, beside-cubic, beside-reno, longer-route, shorter-route, random-loss, jitter, no-option, lte-down]
-  vars: {mbit: "$(round(loguniform(5, 50)))"}
+  vars: {fastest: 50}
 
 tun:
   seeds: 2001..2002
   cases: [alone, reverse, beside-kernel-cubic, kernel-peer]
   grid: {cc: [knee]}
-  vars: {mbit: "$(round(loguniform(5, 100)))", seconds: 30, warmup: 10}
+  vars: {fastest: 100, seconds: 30, warmup: 10}
 
 figures:
   - title: Share of paths that meet the target

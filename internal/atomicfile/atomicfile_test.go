@@ -25,3 +25,25 @@ func TestFailedWriteKeepsTheOldFileAndLeavesNoOther(t *testing.T) {
 		t.Errorf("error %v, %d bytes, files %v", err, len(data), entries)
 	}
 }
+
+func TestAnUnfinishedFileHasNoName(t *testing.T) {
+	dir := t.TempDir()
+	f, err := Create(filepath.Join(dir, "a"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer f.Discard()
+	if !f.unnamed {
+		t.Skip("this file system has no files without names")
+	}
+	_, _ = f.Write(make([]byte, 1<<20))
+	if entries, _ := os.ReadDir(dir); len(entries) > 0 {
+		t.Errorf("a kill would leave %v", entries)
+	}
+	if err := f.Commit(); err != nil {
+		t.Fatal(err)
+	}
+	if entries, _ := os.ReadDir(dir); len(entries) != 1 || entries[0].Name() != "a" {
+		t.Errorf("the folder has %v", entries)
+	}
+}

@@ -38,6 +38,7 @@ in a folder beside the page.`,
 			if err != nil {
 				return usageError(err)
 			}
+			defer r.Close()
 			page := reportPath(out, dirs)
 			if c.Flags().Changed("to") && window.To <= window.From {
 				return usageErrorf("--to must be later than --from, as in --from 10s --to 20s")

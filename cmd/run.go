@@ -82,7 +82,7 @@ func (f *runFlags) run(c *cobra.Command, args []string) error {
 	if f.out != "" || f.packetLog != "" {
 		stdout = outlivingPipe(stdout)
 	}
-	options := collect.Options{Series: f.out != "", PacketLog: f.packetLog, AllowCommands: f.allowCommands}
+	options := collect.Options{Series: f.out != "", SpoolDir: f.out, PacketLog: f.packetLog, AllowCommands: f.allowCommands}
 	if f.metrics != "" {
 		server, err := serveRun(c, f.metrics, mode, &options)
 		if err != nil {
@@ -105,6 +105,7 @@ func (f *runFlags) run(c *cobra.Command, args []string) error {
 	if r == nil {
 		return err
 	}
+	defer r.Series.Close()
 	return errors.Join(err, f.deliver(stdout, stderr, r), flowFailure(r), commandFailure(r))
 }
 

@@ -3,6 +3,7 @@
 package collect
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -17,6 +18,9 @@ import (
 type Options struct {
 	// Series keeps the time series and traces.
 	Series bool
+	// SpoolDir, if set, keeps them in a temporary file in that folder, and the caller closes the
+	// result's Series. Otherwise they are in memory, and stop at a limit.
+	SpoolDir string
 	// CaptureDir, if set, is a folder that gets a capture for each host.
 	CaptureDir string
 	// PacketLog, if set, is a file that gets a CSV row for all that happens to each packet.
@@ -48,6 +52,8 @@ type Collector struct {
 	links, previous *LinkSample
 	at, lineStart   time.Duration
 	series          result.Series
+	events          []result.Event // not yet in series, since another host may have earlier ones
+	rowLimit        int            // of the time series, and apart from them of the traces
 	traceRows       int
 	seriesRows      int
 }
@@ -67,14 +73,17 @@ type row struct {
 
 	line   lineSums
 	track  *result.Track
-	traces []*result.Track // by controller
+	traces []*result.Track // by controller; nil for one without rows
 }
 
 // New returns a collector for a run in the given mode.
 func New(s *scenario.Scenario, mode string, options Options) *Collector {
 	c := &Collector{
-		scenario: s, mode: mode, options: options, awaited: 1, contests: newContests(s),
+		scenario: s, mode: mode, options: options, awaited: 1, contests: newContests(s), rowLimit: maxRows,
 		hostQueues: make([][]*workload.Sample, len(s.Hosts)), ends: make([][2]workload.Counters, len(s.Streams)),
+	}
+	if options.SpoolDir != "" {
+		c.series, c.rowLimit = result.SpooledSeries(options.SpoolDir), math.MaxInt
 	}
 	for _, h := range s.Hosts {
 		if h.Active {
@@ -170,6 +179,7 @@ func (c *Collector) endPeriod(links *LinkSample, runEnds bool) {
 		}
 	}
 	c.absorbCommands()
+	c.releaseEvents(seconds(links.At))
 	c.followContests(runEnds)
 	if c.options.Series && c.scenario.SampleInterval > 0 && links.At > c.at {
 		c.addSeries()

@@ -10,11 +10,11 @@ import (
 	"github.com/knee-tcp/knee/internal/workload"
 )
 
-// maxRows bounds the time series, and apart from them the traces, to about a gigabyte.
+// maxRows bounds time series that are held in memory to about a gigabyte.
 const maxRows = 5_000_000
 
 func (c *Collector) addSeries() {
-	if c.seriesRows > maxRows {
+	if c.seriesRows > c.rowLimit {
 		return
 	}
 	c.seriesRows += len(c.links.Stats)
@@ -31,7 +31,7 @@ func (c *Collector) addSeries() {
 
 func (c *Collector) addFlowRow(r *row) {
 	if r.track == nil {
-		r.track = &result.Track{Name: r.name, CC: r.controller()}
+		r.track = c.series.NewTrack(r.name, r.controller())
 	}
 	t := r.track
 	t.AddRow(seconds(c.links.At))
@@ -110,7 +110,7 @@ func (c *Collector) addLinkRow(i int) {
 		before = &c.previous.Stats[i]
 	}
 	if i == len(c.series.Links) {
-		c.series.Links = append(c.series.Links, &result.Track{Name: (&result.Link{From: now.From, To: now.To}).Name()})
+		c.series.Links = append(c.series.Links, c.series.NewTrack((&result.Link{From: now.From, To: now.To}).Name(), ""))
 	}
 	t, usage := c.series.Links[i], now.Total.Sub(before.Total)
 	t.AddRow(seconds(c.links.At))
@@ -141,6 +141,7 @@ func meanQueueDelay(usage emu.Usage, now *emu.LinkStats) float64 {
 
 // finishSeries puts the flows' tracks in scenario order.
 func (c *Collector) finishSeries() result.Series {
+	c.releaseEvents(math.Inf(1))
 	s := c.series
 	tracks := map[scenario.Type]*result.Table{
 		scenario.Bulk: &s.Flows, scenario.Web: &s.Web, scenario.UDP: &s.UDP, scenario.Ping: &s.Pings, scenario.Command: &s.Commands,
@@ -151,7 +152,7 @@ func (c *Collector) finishSeries() result.Series {
 			*table = append(*table, r.track)
 		}
 		for _, t := range r.traces {
-			if table := traces[r.flow.Type]; len(t.Time) > 0 {
+			if table := traces[r.flow.Type]; t != nil {
 				*table = append(*table, t)
 			}
 		}

@@ -15,19 +15,19 @@ const mostSteps = 10_000
 func (c *Collector) addTraces(r *row, e *workload.EndSample) {
 	for i := range e.Acks {
 		if a := &e.Acks[i]; c.roomForTraceRow() {
-			setAck(r.traceRow(0, a.At), a)
+			setAck(c.traceRow(r, 0, a.At), a)
 		}
 	}
 	for _, x := range e.Events {
 		if c.roomForTraceRow() {
-			c.series.Events = append(c.series.Events, result.Event{
+			c.events = append(c.events, result.Event{
 				Time: seconds(x.At), Flow: r.name, Kind: string(x.Kind), Detail: x.Detail, Seq: x.Seq, Bytes: int64(x.Bytes), Window: int64(x.Window),
 			})
 		}
 	}
 	for _, x := range e.Responses {
 		if c.roomForTraceRow() {
-			t := r.traceRow(x.Controller, x.End)
+			t := c.traceRow(r, x.Controller, x.End)
 			t.Set("start_s", seconds(x.Start))
 			t.Set("request_bytes", float64(x.Request))
 			t.Set("response_bytes", float64(x.Response))
@@ -39,17 +39,30 @@ func (c *Collector) addTraces(r *row, e *workload.EndSample) {
 
 func (c *Collector) roomForTraceRow() bool {
 	c.traceRows++
-	return c.traceRows <= maxRows
+	return c.traceRows <= c.rowLimit
 }
 
-func (r *row) traceRow(controller int, at time.Duration) *result.Track {
+func (c *Collector) traceRow(r *row, controller int, at time.Duration) *result.Track {
 	if r.traces == nil {
-		for _, part := range r.flow.Mix {
-			r.traces = append(r.traces, &result.Track{Name: r.name, CC: part.CC.String()})
-		}
+		r.traces = make([]*result.Track, len(r.flow.Mix))
+	}
+	if r.traces[controller] == nil {
+		r.traces[controller] = c.series.NewTrack(r.name, r.flow.Mix[controller].CC.String())
 	}
 	r.traces[controller].AddRow(seconds(at))
 	return r.traces[controller]
+}
+
+func byTime(a, b result.Event) int { return cmp.Compare(a.Time, b.Time) }
+
+// releaseEvents moves to the series the events before a time, up to which every host has reported.
+func (c *Collector) releaseEvents(before float64) {
+	slices.SortStableFunc(c.events, byTime)
+	n := 0
+	for ; n < len(c.events) && c.events[n].Time < before; n++ {
+		c.series.AddEvent(c.events[n])
+	}
+	c.events = slices.Delete(c.events, 0, n)
 }
 
 func setAck(t *result.Track, a *workload.AckRow) {
@@ -92,6 +105,5 @@ func (f *finisher) addTimetables() {
 			events = append(events, result.Event{Time: seconds(at), Flow: name, Kind: result.TimetableEvent, Detail: change})
 		}
 	}
-	slices.SortStableFunc(events, func(a, b result.Event) int { return cmp.Compare(a.Time, b.Time) })
 	f.result.Series.Events = events
 }

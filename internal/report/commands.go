@@ -54,7 +54,7 @@ func (v *view) commandFigure(name, title, y, columnName string, scale float64) *
 	f.remark("As the emulator saw it, the way that carried more.")
 	for _, s := range v.commands {
 		_, prefix := busierWay(s.command)
-		f.draw(s, summary.Line, column(s.track, prefix+columnName, scale).joined())
+		f.plot(s.curve(summary.Line), column(s.track, prefix+columnName, scale).joined())
 	}
 	return f
 }
@@ -62,7 +62,7 @@ func (v *view) commandFigure(name, title, y, columnName string, scale float64) *
 func (v *view) drawCommandRates(f *figure, g grid) {
 	for _, s := range v.commands {
 		_, prefix := busierWay(s.command)
-		f.draw(s, summary.Line, g.series(g.means(column(s.track, prefix+"payload_bps", inMegabits))))
+		f.plot(s.curve(summary.Line), g.line(g.means(s.track, prefix+"payload_bps", inMegabits)))
 	}
 	if len(v.commands) > 0 {
 		f.remark(commandRateNote)

@@ -24,43 +24,81 @@ const (
 
 func is(e result.Event, kind tcp.TraceKind) bool { return e.Kind == string(kind) }
 
-// findMarks returns the marks in the window, in order. A flow without a trace has them at the samples in which its counters rose.
-func (v *view) findMarks() (marks []chart.Mark) {
-	add := func(at float64, kind chart.MarkKind, pen int, text string) {
-		if v.window.holds(at) {
-			marks = append(marks, chart.Mark{X: at, Kind: kind, Pen: pen, Text: text})
+// flowEvents holds the events of one flow that figures draw as points.
+type flowEvents struct {
+	cuts   *result.Track // cwnd_bytes after each recovery and timeout
+	resent *result.Track // seq of each retransmission
+}
+
+func (r *run) eventsByFlow() map[string]*flowEvents {
+	byFlow := make(map[string]*flowEvents)
+	for e := range r.Series.AllEvents {
+		if byFlow[e.Flow] == nil {
+			byFlow[e.Flow] = &flowEvents{r.Series.NewTrack(e.Flow, ""), r.Series.NewTrack(e.Flow, "")}
+		}
+		switch events := byFlow[e.Flow]; tcp.TraceKind(e.Kind) {
+		case tcp.TraceTimeout, tcp.TraceRecovery:
+			events.cuts.AddRow(e.Time)
+			events.cuts.Set("cwnd_bytes", float64(e.Window))
+		case tcp.TraceRetransmit:
+			events.resent.AddRow(e.Time)
+			events.resent.Set("seq", float64(e.Seq))
+		}
+	}
+	return byFlow
+}
+
+// findMarks notes the marks in the window, in order. A flow without a trace has them at the samples in which its counters rose.
+func (v *view) findMarks() {
+	found := make(map[chart.MarkKind]int)
+	flows, _ := sample(v.flows)
+	marks := make([][]chart.Mark, len(flows)+1) // of each flow, and then of the links
+	add := func(owner int, m chart.Mark) {
+		if !v.window.holds(m.X) {
+			return
+		}
+		// No page shows a kind that has more. The steps are bounded, and many are repeats.
+		if found[m.Kind]++; found[m.Kind] <= mostPageMarks || m.Kind == chart.Step {
+			marks[owner] = append(marks[owner], m)
 		}
 	}
 	kinds := map[tcp.TraceKind]chart.MarkKind{tcp.TraceRecovery: chart.Loss, tcp.TraceTimeout: chart.Timeout, tcp.TraceDecision: decision}
-	flows, _ := sample(v.flows)
-	for _, s := range flows {
-		for _, e := range s.events {
-			if kind, ok := kinds[tcp.TraceKind(e.Kind)]; ok {
-				add(e.Time, kind, s.pen, fmt.Sprintf("%s: %s (%s)", s.flow.Name, e.Kind, e.Detail))
-			}
-		}
-		for _, counter := range []struct {
-			column string
-			kind   chart.MarkKind
-		}{{"recoveries", chart.Loss}, {"timeouts", chart.Timeout}} {
-			before := 0.0
-			for i, total := range s.track.Column(counter.column) {
-				if total > before && s.events == nil {
-					add(s.track.Time[i], counter.kind, s.pen, s.flow.Name+": "+string(counter.kind))
-				}
-				before = total
-			}
-		}
-	}
 	for _, r := range v.runs {
-		for _, e := range r.Series.Events {
+		for e := range r.Series.AllEvents {
 			if e.Kind == result.TimetableEvent {
-				add(e.Time, chart.Step, 0, e.Detail)
+				add(len(flows), chart.Mark{X: e.Time, Kind: chart.Step, Text: e.Detail})
+			} else if kind, ok := kinds[tcp.TraceKind(e.Kind)]; ok {
+				if i := slices.IndexFunc(flows, func(s subject) bool { return s.run == r && s.flow.Name == e.Flow }); i >= 0 {
+					add(i, chart.Mark{X: e.Time, Kind: kind, Pen: flows[i].pen, Text: fmt.Sprintf("%s: %s (%s)", e.Flow, e.Kind, e.Detail)})
+				}
 			}
 		}
 	}
-	slices.SortStableFunc(marks, func(a, b chart.Mark) int { return cmp.Compare(a.X, b.X) })
-	return slices.Compact(marks) // both directions of a link often take the same step
+	for i, s := range flows {
+		if s.events == nil {
+			s.markRises("recoveries", chart.Loss, func(m chart.Mark) { add(i, m) })
+			s.markRises("timeouts", chart.Timeout, func(m chart.Mark) { add(i, m) })
+		}
+	}
+	v.marks = slices.Concat(marks...)
+	slices.SortStableFunc(v.marks, func(a, b chart.Mark) int { return cmp.Compare(a.X, b.X) })
+	v.marks = slices.Compact(v.marks) // both directions of a link often take the same step
+	v.markCounts = countKinds(v.marks)
+	for kind, n := range found {
+		if n > mostPageMarks && kind != chart.Step {
+			v.markCounts[kind] = n
+		}
+	}
+}
+
+func (s subject) markRises(counter string, kind chart.MarkKind, add func(chart.Mark)) {
+	before, text := 0.0, s.flow.Name+": "+string(kind)
+	for at, total := range s.track.Points(counter) {
+		if total > before {
+			add(chart.Mark{X: at, Kind: kind, Pen: s.pen, Text: text})
+		}
+		before = total
+	}
 }
 
 func countKinds(marks []chart.Mark) map[chart.MarkKind]int {
@@ -73,11 +111,13 @@ func countKinds(marks []chart.Mark) map[chart.MarkKind]int {
 
 // mark gives a figure the steps of the timetables, and a figure of flows their losses and timeouts too.
 func (v *view) mark(f *figure, ofFlows bool) *figure {
-	counts := countKinds(v.marks)
-	f.ofFlows = ofFlows
-	f.Marks = slices.DeleteFunc(slices.Clone(v.marks), func(m chart.Mark) bool {
-		return m.Kind == decision || counts[m.Kind] > mostMarks || !ofFlows && m.Kind != chart.Step
-	})
+	counts := v.markCounts
+	f.ofFlows, f.Marks = ofFlows, nil
+	for _, m := range v.marks {
+		if m.Kind != decision && counts[m.Kind] <= mostMarks && (ofFlows || m.Kind == chart.Step) {
+			f.Marks = append(f.Marks, m)
+		}
+	}
 	if ofFlows && max(counts[chart.Loss], counts[chart.Timeout]) > mostMarks {
 		f.remark("There are too many losses or timeouts to mark. A shorter span shows them.")
 	}
@@ -85,20 +125,12 @@ func (v *view) mark(f *figure, ofFlows bool) *figure {
 }
 
 // tracedWindow adds to the window after each ACK that after each event, since no ACK comes with a timeout.
-func tracedWindow(s subject) (merged series) {
-	acks, events := column(s.acks, "cwnd_bytes", inKiB), s.events
-	for i := 0; i < len(acks.x) || len(events) > 0; {
-		if len(events) == 0 || i < len(acks.x) && acks.x[i] < events[0].Time {
-			merged.x, merged.y = append(merged.x, acks.x[i]), append(merged.y, acks.y[i])
-			i++
-			continue
-		}
-		if e := events[0]; is(e, tcp.TraceTimeout) || is(e, tcp.TraceRecovery) {
-			merged.x, merged.y = append(merged.x, e.Time), append(merged.y, float64(e.Window)*inKiB)
-		}
-		events = events[1:]
+func tracedWindow(s subject) line {
+	window := column(s.acks, "cwnd_bytes", inKiB)
+	if s.events != nil {
+		window = window.merged(column(s.events.cuts, "cwnd_bytes", inKiB))
 	}
-	return merged.held()
+	return window.held()
 }
 
 func (v *view) congestionWindow() *figure {
@@ -108,7 +140,7 @@ func (v *view) congestionWindow() *figure {
 		if s.acks == nil {
 			f.add([]subject{s}, "cwnd_bytes", inKiB)
 		} else {
-			f.draw(s, summary.Line, tracedWindow(s))
+			f.plot(s.curve(summary.Line), tracedWindow(s))
 		}
 	}
 	f.remark(note)
@@ -121,34 +153,28 @@ func (v *view) sequence() *figure {
 	f := v.mark(v.overTime("sequence", "Time and sequence", "Sequence number (MiB)"), true)
 	f.FromZero = false
 	flows, note := sample(v.flowsWith("next_seq"))
-	reference := func(label string, pen int, style summary.Style, points series) {
-		if len(points.x) > 0 {
-			f.Curves = append(f.Curves, chart.Curve{Curve: summary.Curve{Label: label, Style: style, X: points.x, Y: points.y}, Pen: pen, Reference: true})
-		}
-	}
 	for _, s := range flows {
 		s.label += ", sent"
-		f.draw(s, summary.Line, column(s.acks, "next_seq", inMiB).held())
+		f.plot(s.curve(summary.Line), column(s.acks, "next_seq", inMiB).held())
 	}
 	for _, s := range flows {
-		var resent series
-		for _, e := range s.events {
-			if is(e, tcp.TraceRetransmit) {
-				resent.x, resent.y = append(resent.x, e.Time), append(resent.y, float64(e.Seq)*inMiB)
-			}
+		f.plot(reference("acknowledged", 1, summary.Line), column(s.acks, "acked_seq", inMiB).held())
+		if s.events != nil {
+			f.plot(reference("sent again", 0, summary.Scatter), column(s.events.resent, "seq", inMiB))
 		}
-		reference("acknowledged", 1, summary.Line, column(s.acks, "acked_seq", inMiB).held())
-		reference("sent again", 0, summary.Scatter, resent)
 	}
 	f.remark("How far the sender had come when each ACK arrived. " + note)
 	return f
 }
 
-// eventTable leaves out the events of single segments, which are many.
-func (v *view) eventTable() summary.Table {
-	t := summary.Table{Title: "Events", Columns: []string{"Time (s)", "Flow or link", "Event", "Detail", "Window after it"}}
-	for _, e := range v.runs[0].Series.Events {
+// eventTable leaves out the events of single segments, which are many. It returns the rows that a page shows, and how many there are in all.
+func (v *view) eventTable() (t summary.Table, rows int) {
+	t = summary.Table{Title: "Events", Columns: []string{"Time (s)", "Flow or link", "Event", "Detail", "Window after it"}}
+	for e := range v.runs[0].Series.AllEvents {
 		if !v.window.holds(e.Time) || is(e, tcp.TraceLoss) || is(e, tcp.TraceRetransmit) || is(e, tcp.TraceMark) {
+			continue
+		}
+		if rows++; rows > mostRows {
 			continue
 		}
 		window := absent
@@ -157,5 +183,5 @@ func (v *view) eventTable() summary.Table {
 		}
 		t.Rows = append(t.Rows, []string{strconv.FormatFloat(e.Time, 'f', 4, 64), linkLabel(e.Flow), e.Kind, e.Detail, window})
 	}
-	return t
+	return t, rows
 }

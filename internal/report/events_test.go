@@ -42,21 +42,10 @@ func TestAWindowKeepsOnlyItsOwnMarks(t *testing.T) {
 	if !slices.Equal(sequence.X.Range, []float64{4.2, 5}) || countKinds(sequence.Marks)[chart.Step] != 1 {
 		t.Errorf("the figure spans %v, with the marks %v", sequence.X.Range, sequence.Marks)
 	}
-	for _, row := range v.eventTable().Rows {
+	events, _ := v.eventTable()
+	for _, row := range events.Rows {
 		if row[0] < "4.2" || row[0] > "5" {
 			t.Errorf("the table has the row %q", row)
 		}
-	}
-}
-
-func TestThinningKeepsSpikesAndGaps(t *testing.T) {
-	var long series
-	for i := range 10_000 {
-		long.x, long.y = append(long.x, float64(i)), append(long.y, 1)
-	}
-	long.y[1234], long.y[4321], long.y[7777] = 9, -9, math.NaN()
-	kept := long.extremes(100)
-	if len(kept.x) > 110 || !slices.Contains(kept.y, 9) || !slices.Contains(kept.y, -9) || !slices.ContainsFunc(kept.y, math.IsNaN) || !slices.IsSorted(kept.x) {
-		t.Errorf("kept %v", kept)
 	}
 }

@@ -60,9 +60,28 @@ func (v *view) overTime(name, title, y string) *figure {
 
 func (f *figure) remark(sentence string) { f.Note = strings.TrimSpace(f.Note + " " + sentence) }
 
+func (s subject) curve(style summary.Style) chart.Curve {
+	return chart.Curve{Curve: summary.Curve{Label: s.label, Style: style}, Pen: s.pen}
+}
+
+// draw adds a curve to a figure that is not of time.
 func (f *figure) draw(s subject, style summary.Style, points series) {
-	if len(points.measured().x) > 0 {
-		f.Curves = append(f.Curves, chart.Curve{Curve: summary.Curve{Label: s.label, Style: style, X: points.x, Y: points.y}, Pen: s.pen})
+	if c := s.curve(style); slices.ContainsFunc(points.y, isMeasured) {
+		c.X, c.Y = points.x, points.y
+		f.Curves = append(f.Curves, c)
+	}
+}
+
+// plot adds a curve to a figure of time, unless nothing was measured.
+func (f *figure) plot(c chart.Curve, l line) {
+	points, all := l.outline(Window{f.X.Range[0], f.X.Range[1]})
+	if all {
+		l = points.line()
+	}
+	if slices.ContainsFunc(points.y, isMeasured) {
+		f.lines = append(f.lines, fullLine{curve: c, points: l})
+		c.X, c.Y = points.x, points.y
+		f.Curves = append(f.Curves, c)
 	}
 }
 
@@ -70,12 +89,25 @@ func (f *figure) draw(s subject, style summary.Style, points series) {
 func (f *figure) add(subjects []subject, name string, scale float64) *figure {
 	for _, s := range subjects {
 		track := s.track
-		if s.acks.Column(name) != nil {
+		if s.acks.Has(name) {
 			track = s.acks
 		}
-		f.draw(s, summary.Line, column(track, name, scale).joined())
+		f.plot(s.curve(summary.Line), column(track, name, scale).joined())
 	}
 	return f
+}
+
+func reference(label string, pen int, style summary.Style) chart.Curve {
+	return chart.Curve{Curve: summary.Curve{Label: label, Style: style}, Pen: pen, Reference: true}
+}
+
+// bounds returns the least and the greatest of what was measured.
+func bounds(c chart.Curve) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	for _, y := range (series{c.X, c.Y}).line().measured() {
+		low, high = min(low, y), max(high, y)
+	}
+	return low, high
 }
 
 func ifAboveZero(f *figure) *figure {
@@ -87,7 +119,7 @@ func ifAboveZero(f *figure) *figure {
 
 func (v *view) flowsWith(columnName string) []subject {
 	return slices.DeleteFunc(slices.Clone(v.flows), func(s subject) bool {
-		return s.track.Column(columnName) == nil && s.acks.Column(columnName) == nil
+		return !s.track.Has(columnName) && !s.acks.Has(columnName)
 	})
 }
 
@@ -112,9 +144,7 @@ func (v *view) linkFigure(name, title, y, columnName string, scale float64) *fig
 func (v *view) grid(most int) grid {
 	var interval float64
 	for _, s := range slices.Concat(v.flows, v.commands) {
-		if s.track != nil && len(s.track.Time) > 0 {
-			interval = max(interval, stepAt(s.track.Time, 0))
-		}
+		interval = max(interval, firstStep(s.track))
 	}
 	if shown := v.window.To - v.window.From; shown > 0 {
 		most = int(min(float64(most)*v.duration/shown, math.MaxInt32))
@@ -124,7 +154,7 @@ func (v *view) grid(most int) grid {
 
 func (v *view) goodput() *figure {
 	f := v.goodputOver(v.grid(150))
-	f.finer = v.goodputOver(v.grid(30_000)).Curves
+	f.lines, f.averaged = v.goodputOver(v.grid(30_000)).lines, true
 	return f
 }
 
@@ -139,11 +169,7 @@ func (v *view) goodputOver(g grid) *figure {
 		f.remark(fmt.Sprintf("Shows %d of %d groups.", mostLines, len(groups)))
 	}
 	for _, group := range groups[:min(len(groups), mostLines)] {
-		var parts []series
-		for _, s := range group {
-			parts = append(parts, g.series(g.means(column(s.track, "goodput_bps", inMegabits))))
-		}
-		f.draw(group[0], summary.Line, sum(parts))
+		f.plot(group[0].curve(summary.Line), g.total(group, "goodput_bps", inMegabits))
 	}
 	v.drawCommandRates(f, g)
 	if v.warmup > v.window.From {
@@ -170,16 +196,13 @@ func (v *view) queueing(way string) *figure {
 		if seen[route] || len(seen) == 3 || s.flow.ForwardQueue == nil {
 			continue
 		}
-		var parts []series
+		var parts []line
 		for _, link := range path {
 			if link >= 0 && link < len(r.Links) {
 				parts = append(parts, column(r.Series.Links.Track(r.Links[link].Name()), "queue_delay_s", inMillis))
 			}
 		}
-		truth := sum(parts).joined()
-		f.Curves = append(f.Curves, chart.Curve{
-			Curve: summary.Curve{Label: "true queue, " + route, Style: summary.Line, X: truth.x, Y: truth.y}, Pen: len(seen), Reference: true,
-		})
+		f.plot(reference("true queue, "+route, len(seen), summary.Line), sum(parts).joined())
 		seen[route] = true
 	}
 	return f

@@ -3,6 +3,7 @@ package report
 // The figures that sum up a whole run: distributions, trade-offs and fairness.
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -26,15 +27,15 @@ func (v *view) rttCDF() *figure {
 	}
 	groups := byPen(v.flows)
 	for _, group := range groups[:min(len(groups), mostLines)] {
-		var values []float64
+		var values []iter.Seq[float64]
 		for _, s := range group {
 			track := s.track
 			if traced {
 				track = s.acks
 			}
-			values = append(values, column(track, "rtt_s", inMillis).after(s.run.Warmup)...)
+			values = append(values, column(track, "rtt_s", inMillis).after(s.run.Warmup))
 		}
-		f.draw(group[0], summary.Line, cdf(values))
+		f.draw(group[0], summary.Line, cdf(values...))
 	}
 	return f
 }
@@ -133,7 +134,7 @@ func (v *view) fairness() *figure {
 	for _, r := range v.runs {
 		goodputs := make([][]float64, g.windows)
 		for _, track := range r.Series.Flows {
-			for i, mean := range g.means(column(track, "goodput_bps", 1)) {
+			for i, mean := range g.means(track, "goodput_bps", 1) {
 				if !math.IsNaN(mean) {
 					goodputs[i] = append(goodputs[i], mean)
 				}
@@ -149,7 +150,7 @@ func (v *view) fairness() *figure {
 		if v.comparing() {
 			s = v.subject(r, "", true)
 		}
-		f.draw(s, summary.Line, g.series(indexes))
+		f.plot(s.curve(summary.Line), g.line(indexes))
 	}
 	return f
 }

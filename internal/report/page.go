@@ -52,10 +52,18 @@ type figure struct {
 	SVG  template.HTML
 	Zoom *zoomPlot
 
-	key     bool          // it stands for its paper
-	timed   bool          // X is the run's time
-	ofFlows bool          // the flows' events are marked on it
-	finer   []chart.Curve // if set, zooming shows means of these in place of Curves
+	key      bool       // it stands for its paper
+	timed    bool       // X is the run's time
+	ofFlows  bool       // the flows' events are marked on it
+	lines    []fullLine // what zooming shows
+	averaged bool       // zooming shows means of the lines, and not their extremes
+}
+
+// A fullLine is all the points of a curve of time.
+type fullLine struct {
+	curve  chart.Curve // without its points
+	points line
+	shown  int // how many of them are in the window, once addZoom has counted
 }
 
 func (r *Report) page() *page {
@@ -77,7 +85,6 @@ func (r *Report) page() *page {
 	}
 	p.Title = p.Sections[0].Title
 	p.nameFiles(alone)
-	p.addZoom()
 	return p
 }
 

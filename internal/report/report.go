@@ -44,6 +44,7 @@ func Write(dir string) error {
 	if err != nil {
 		return err
 	}
+	defer r.Close()
 	return r.Save(filepath.Join(dir, result.ReportFileName))
 }
 
@@ -53,7 +54,7 @@ func WriteRun(dir string, res *result.Result) error {
 	return r.Save(filepath.Join(dir, result.ReportFileName))
 }
 
-// Load reads folders that each hold a run, a sweep, or folders of those.
+// Load reads folders that each hold a run, a sweep, or folders of those. The caller closes the report.
 func Load(dirs ...string) (*Report, error) {
 	var found []string
 	for _, dir := range dirs {
@@ -73,6 +74,7 @@ func Load(dirs ...string) (*Report, error) {
 	r := new(Report)
 	for _, dir := range found {
 		if err := r.add(dir); err != nil {
+			r.Close()
 			return nil, err
 		}
 	}
@@ -86,9 +88,18 @@ func (r *Report) add(dir string) error {
 		r.sweeps = append(r.sweeps, s)
 		return err
 	}
-	res, err := result.Read(dir)
-	r.runs = append(r.runs, &run{Result: res, dir: dir})
+	res, err := result.ReadSpooled(dir)
+	if err == nil {
+		r.runs = append(r.runs, &run{Result: res, dir: dir})
+	}
 	return err
+}
+
+// Close frees the temporary files that hold the runs' time series.
+func (r *Report) Close() {
+	for _, run := range r.runs {
+		run.Series.Close()
+	}
 }
 
 func has(dir, name string) bool {

@@ -108,7 +108,7 @@ func TestFiguresAgreeWithTheResult(t *testing.T) {
 	after := func(name string, curve int) float64 {
 		curves := figureNamed(t, figures, name).Curves
 		c := curves[(curve+len(curves))%len(curves)]
-		return mean(series{c.X, c.Y}.after(r.Warmup + 1e-9))
+		return mean(slices.Collect(series{c.X, c.Y}.line().after(r.Warmup + 1e-9)))
 	}
 	for what, pair := range map[string][2]float64{
 		"the group's goodput in Mbit/s": {after("goodput", 0), r.Goodput / 1e6},

@@ -41,7 +41,9 @@ func runSection(r *run, alone bool, window Window) *section {
 	}
 	v := newView([]*run{r}, window)
 	s.Figures, s.Inner, s.view = v.figures(), v.gaugeFigures(), v
-	s.Details = slices.Concat(s.Details, newTables("events.csv", v.eventTable()))
+	if events, rows := v.eventTable(); rows > 0 {
+		s.Details = slices.Concat(s.Details, []table{newTable(events, rows, "events.csv")})
+	}
 	if window != (Window{}) {
 		s.Notices = append(s.Notices, fmt.Sprintf("The figures of time show %g to %g s. The distributions and the tables of flows and links cover the whole run.", v.window.From, v.window.To))
 	}

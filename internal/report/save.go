@@ -1,13 +1,13 @@
 package report
 
 import (
+	"cmp"
 	"errors"
 	"html/template"
 	"io"
 	"os"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"strings"
 	"sync"
 
@@ -20,6 +20,9 @@ import (
 // only an earlier page at that path showed, and nothing else.
 func (r *Report) Save(path string) error {
 	p := r.page()
+	if err := r.seriesErr(); err != nil {
+		return err
+	}
 	folderName := "figures"
 	if name := filepath.Base(path); name != result.ReportFileName {
 		folderName = uniqueName(strings.TrimSuffix(name, filepath.Ext(name)), map[string]bool{}) + "-figures"
@@ -40,6 +43,10 @@ func (r *Report) Save(path string) error {
 	if err := saveFigures(folder, figures); err != nil {
 		return err
 	}
+	p.addZoom() // only now, so that its points and those of the figures are not in memory together
+	if err := r.seriesErr(); err != nil {
+		return err
+	}
 	if err := atomicfile.Write(path, func(w io.Writer) error { return pageTemplate().ExecuteTemplate(w, "page.html", p) }); err != nil {
 		return err
 	}
@@ -48,6 +55,13 @@ func (r *Report) Save(path string) error {
 		_ = os.Remove(filepath.Join(folder, name+".pdf"))
 	}
 	return nil
+}
+
+func (r *Report) seriesErr() (err error) {
+	for _, run := range r.runs {
+		err = cmp.Or(err, run.Series.Err())
+	}
+	return err
 }
 
 var figureTag = regexp.MustCompile(`<figure data-knee-figure="([a-z0-9_-]+)">`)
@@ -62,8 +76,10 @@ func figuresOf(path string) map[string]bool {
 	return names
 }
 
+// saveFigures draws the figures, and lets go of their curves.
 func saveFigures(folder string, figures []*figure) error {
-	errs, turns := make([]error, len(figures)), make(chan struct{}, runtime.GOMAXPROCS(0))
+	const atOnce = 2 // each takes about 10 MB, mostly for its PDF's font
+	errs, turns := make([]error, len(figures)), make(chan struct{}, atOnce)
 	var group sync.WaitGroup
 	for i, f := range figures {
 		turns <- struct{}{}
@@ -72,6 +88,7 @@ func saveFigures(folder string, figures []*figure) error {
 			svg, base := f.Figure.SVG(), filepath.Join(folder, f.Name)
 			f.SVG = template.HTML(svg) // chart has escaped the labels
 			errs[i] = errors.Join(atomicfile.WriteBytes(base+".svg", []byte(svg)), atomicfile.Write(base+".pdf", f.WritePDF))
+			f.Curves = nil
 		})
 	}
 	group.Wait()

@@ -31,11 +31,11 @@ func (c cell) Long() bool { return len(c.Text) > 20 }
 var numberLike = regexp.MustCompile(`^([-+]?[0-9]|` + absent + `$|$)`)
 
 // newTable aligns columns of numbers to the right, and leaves out those with
-// nothing in them. It names the file that has the rows beyond mostRows.
-func newTable(t summary.Table, file string) table {
+// nothing in them. Of all the rows, t need have only the first mostRows, and file has the rest.
+func newTable(t summary.Table, rows int, file string) table {
 	out := table{Title: t.Title}
-	if len(t.Rows) > mostRows {
-		out.Note = fmt.Sprintf("The first %d of %d rows. All are in %s.", mostRows, len(t.Rows), file)
+	if rows > mostRows {
+		out.Note = fmt.Sprintf("The first %d of %d rows. All are in %s.", mostRows, rows, file)
 		t.Rows = t.Rows[:mostRows]
 	}
 	out.Rows = make([][]cell, len(t.Rows))
@@ -64,7 +64,7 @@ func newTable(t summary.Table, file string) table {
 func newTables(file string, all ...summary.Table) (tables []table) {
 	for _, t := range all {
 		if len(t.Rows) > 0 {
-			tables = append(tables, newTable(t, file))
+			tables = append(tables, newTable(t, len(t.Rows), file))
 		}
 	}
 	return tables

@@ -25,7 +25,7 @@ type subject struct {
 	track   *result.Track // nil if the run kept no time series
 	flow    *result.Flow  // of a bulk connection
 	acks    *result.Track // of a traced one
-	events  []result.Event
+	events  *flowEvents   // nil if it has none
 	link    *result.Link
 	command *result.Command
 }
@@ -40,6 +40,7 @@ type view struct {
 	duration, warmup float64
 	window           Window // of the figures of time
 	marks            []chart.Mark
+	markCounts       map[chart.MarkKind]int // with those that are too many to keep
 }
 
 // A Window is the part of a run that its figures of time show, in seconds. A To of zero is the end.
@@ -63,7 +64,7 @@ func newView(runs []*run, window Window) *view {
 	if v.window = window; window.To == 0 || window.To > v.duration {
 		v.window.To = v.duration
 	}
-	v.marks = v.findMarks()
+	v.findMarks()
 	return v
 }
 
@@ -92,11 +93,7 @@ func byName(table result.Table) map[string]*result.Track {
 }
 
 func (v *view) addFlows(r *run) {
-	tracks, acks := byName(r.Series.Flows), byName(r.Series.Acks)
-	events := make(map[string][]result.Event)
-	for _, e := range r.Series.Events {
-		events[e.Flow] = append(events[e.Flow], e)
-	}
+	tracks, acks, events := byName(r.Series.Flows), byName(r.Series.Acks), r.eventsByFlow()
 	grouped := v.comparing() || len(r.Flows) > mostColours
 	for i := range r.Flows {
 		f := &r.Flows[i]

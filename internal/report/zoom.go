@@ -10,9 +10,6 @@ import (
 	"html/template"
 	"math"
 	"slices"
-	"sort"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/knee-tcp/knee/internal/report/chart"
 	"github.com/knee-tcp/knee/internal/summary"
@@ -75,13 +72,6 @@ type zoomLine struct {
 	Points []byte `json:"points"`
 }
 
-func (f *figure) zoomCurves() []chart.Curve {
-	if f.finer != nil {
-		return f.finer
-	}
-	return f.Curves
-}
-
 // addZoom gives each figure of time its data, within the page's limits.
 func (p *page) addZoom() {
 	var lengths []int
@@ -89,8 +79,9 @@ func (p *page) addZoom() {
 	for _, s := range p.Sections {
 		before := len(lengths)
 		for _, f := range append(s.Timed(true), s.Inner...) {
-			for _, c := range f.zoomCurves() {
-				lengths = append(lengths, len(s.view.window.crop(c).x))
+			for i, l := range f.lines {
+				f.lines[i].shown = l.points.crop(s.view.window).length()
+				lengths = append(lengths, f.lines[i].shown)
 			}
 		}
 		if len(lengths) > before && s.view.window.To > s.view.window.From {
@@ -127,7 +118,7 @@ func fairShare(lengths []int, total int) int {
 // timeline leaves out the most numerous kinds of mark until no more than most are left.
 func (v *view) timeline(most int) *timeline {
 	t := &timeline{From: v.window.From, To: v.window.To, Warmup: v.warmup, Marks: []zoomMark{}, MostMarks: mostMarks}
-	counts := countKinds(v.marks)
+	counts := v.markCounts
 	limit := fairShare([]int{counts[chart.Loss], counts[chart.Timeout], counts[chart.Step], counts[decision]}, most)
 	for _, m := range v.marks {
 		if counts[m.Kind] > limit {
@@ -140,57 +131,23 @@ func (v *view) timeline(most int) *timeline {
 }
 
 func (t *timeline) addPlot(f *figure, most int) {
-	f.Zoom = &zoomPlot{Label: f.Y.Label, FromZero: f.FromZero, LeastTop: f.LeastTop, Averaged: f.finer != nil, OfFlows: f.ofFlows}
-	for _, c := range f.zoomCurves() {
-		points := Window{t.From, t.To}.crop(c)
-		if len(points.x) > most {
-			if t.Thinned = true; f.Zoom.Averaged {
-				points = points.averaged(most)
-			} else {
-				points = points.extremes(most)
-			}
+	f.Zoom = &zoomPlot{Label: f.Y.Label, FromZero: f.FromZero, LeastTop: f.LeastTop, Averaged: f.averaged, OfFlows: f.ofFlows}
+	for _, l := range f.lines {
+		c, shown := l.curve, l.points.crop(Window{t.From, t.To})
+		var points series
+		switch t.Thinned = t.Thinned || l.shown > most; {
+		case l.shown <= most:
+			points, _ = shown.upTo(most)
+		case f.averaged:
+			points = shown.averaged(l.shown/most + 1)
+		default:
+			points = shown.extremes(2*l.shown/most + 1)
 		}
-		line := zoomLine{Label: c.Label, Colour: c.Colour(), Dashed: c.Dashed(), Dots: c.Style == summary.Scatter, Points: []byte{}}
+		line := zoomLine{Label: c.Label, Colour: c.Colour(), Dashed: c.Dashed(), Dots: c.Style == summary.Scatter, Points: make([]byte, 0, 8*len(points.x))}
 		for i, x := range points.x {
 			line.Points = binary.LittleEndian.AppendUint32(line.Points, math.Float32bits(float32(x-t.From)))
 			line.Points = binary.LittleEndian.AppendUint32(line.Points, math.Float32bits(float32(points.y[i])))
 		}
 		f.Zoom.Lines = append(f.Zoom.Lines, line)
 	}
-}
-
-// crop keeps the points in the window, and the nearest on each side.
-func (w Window) crop(c chart.Curve) series {
-	first, end := max(sort.SearchFloat64s(c.X, w.From)-1, 0), min(sort.SearchFloat64s(c.X, w.To)+1, len(c.X))
-	return series{c.X[first:end], c.Y[first:end]}
-}
-
-// extremes keeps about most points: the lowest and the highest of each stretch, and the gaps.
-func (s series) extremes(most int) (kept series) {
-	stretch := 2*len(s.x)/most + 1
-	for start := 0; start < len(s.x); {
-		low, high, end := start, start, start+1
-		for ; end < min(start+stretch, len(s.x)) && math.IsNaN(s.y[end]) == math.IsNaN(s.y[start]); end++ {
-			if s.y[end] < s.y[low] {
-				low = end
-			} else if s.y[end] >= s.y[high] {
-				high = end
-			}
-		}
-		for _, i := range slices.Compact([]int{min(low, high), max(low, high)}) {
-			kept.x, kept.y = append(kept.x, s.x[i]), append(kept.y, s.y[i])
-		}
-		start = end
-	}
-	return kept
-}
-
-// averaged keeps at most so many points, each the mean of the stretch that it ends.
-func (s series) averaged(most int) (kept series) {
-	end := 0
-	for stretch := range slices.Chunk(s.y, len(s.y)/most+1) {
-		end += len(stretch)
-		kept.x, kept.y = append(kept.x, s.x[end-1]), append(kept.y, stat.Mean(stretch, nil))
-	}
-	return kept
 }

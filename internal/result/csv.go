@@ -57,10 +57,10 @@ func (t Table) writeCSV(w io.Writer, key string) error {
 		for i, c := range track.Columns {
 			cells[i] = slices.Index(header, c.Name)
 		}
-		for r, seconds := range track.Time {
-			row[0] = CSVNumber(seconds)
-			for i, c := range track.Columns {
-				row[cells[i]] = CSVNumber(c.Values[r])
+		for r := range track.rows {
+			row[0] = CSVNumber(r.time())
+			for column, cell := range cells {
+				row[cell] = CSVNumber(r.value(column))
 			}
 			_ = out.Write(row)
 		}
@@ -70,7 +70,7 @@ func (t Table) writeCSV(w io.Writer, key string) error {
 }
 
 // readCSV is the inverse of writeCSV, but leaves out columns that a track never filled.
-func readCSV(r io.Reader) (Table, error) {
+func (s *Series) readCSV(r io.Reader) (Table, error) {
 	in := csv.NewReader(r)
 	header, err := in.Read()
 	if err != nil || len(header) < 2 || header[0] != "time_s" {
@@ -95,7 +95,7 @@ func readCSV(r io.Reader) (Table, error) {
 		copy(key[:], row[1:firstValue])
 		track := tracks[key]
 		if track == nil {
-			track = &Track{Name: strings.TrimPrefix(key[0], "'"), CC: strings.TrimPrefix(key[1], "'")}
+			track = s.NewTrack(strings.TrimPrefix(key[0], "'"), strings.TrimPrefix(key[1], "'"))
 			tracks[key] = track
 			table = append(table, track)
 		}

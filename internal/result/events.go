@@ -26,7 +26,7 @@ type Event struct {
 
 var eventColumns = []string{"time_s", "flow", "event", "detail", "seq", "bytes", "cwnd_bytes"}
 
-func writeEvents(w io.Writer, events []Event) error {
+func (s *Series) writeEvents(w io.Writer) error {
 	count := func(n int64) string {
 		if n == 0 {
 			return ""
@@ -35,26 +35,26 @@ func writeEvents(w io.Writer, events []Event) error {
 	}
 	out := csv.NewWriter(w)
 	_ = out.Write(eventColumns) // out.Error reports it
-	for _, e := range events {
+	for e := range s.AllEvents {
 		_ = out.Write([]string{CSVNumber(e.Time), CSVText(e.Flow), e.Kind, CSVText(e.Detail), count(e.Seq), count(e.Bytes), count(e.Window)})
 	}
 	out.Flush()
 	return out.Error()
 }
 
-func readEvents(r io.Reader) (events []Event, err error) {
+func (s *Series) readEvents(r io.Reader) error {
 	in := csv.NewReader(r)
 	header, err := in.Read()
 	if err != nil || len(header) < len(eventColumns) || !slices.Equal(header[:len(eventColumns)], eventColumns) {
-		return nil, errors.New("line 1: want the header " + strings.Join(eventColumns, ","))
+		return errors.New("line 1: want the header " + strings.Join(eventColumns, ","))
 	}
 	for {
 		row, err := in.Read()
 		if errors.Is(err, io.EOF) {
-			return events, nil
+			return nil
 		}
 		if err != nil {
-			return nil, err
+			return err
 		}
 		number := func(column int) float64 {
 			v, bad := strconv.ParseFloat(row[column], 64)
@@ -64,12 +64,12 @@ func readEvents(r io.Reader) (events []Event, err error) {
 			}
 			return v
 		}
-		events = append(events, Event{
+		s.AddEvent(Event{
 			Time: number(0), Flow: strings.TrimPrefix(row[1], "'"), Kind: row[2], Detail: strings.TrimPrefix(row[3], "'"),
 			Seq: int64(number(4)), Bytes: int64(number(5)), Window: int64(number(6)),
 		})
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
 }

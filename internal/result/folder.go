@@ -29,24 +29,20 @@ type seriesFile struct {
 
 func (s *Series) files() []seriesFile {
 	return []seriesFile{
-		s.Flows.file("flows.csv", "flow"), s.Links.file("links.csv", "link"), s.Web.file("web.csv", "flow"),
-		s.UDP.file("udp.csv", "flow"), s.Pings.file("pings.csv", "flow"),
-		s.Acks.file("acks.csv", "flow"), s.Responses.file("responses.csv", "flow"),
-		s.Commands.file("commands.csv", "flow"),
-		{
-			name: eventsFileName, empty: len(s.Events) == 0,
-			write: func(w io.Writer) error { return writeEvents(w, s.Events) },
-			read:  func(r io.Reader) (err error) { s.Events, err = readEvents(r); return err },
-		},
+		s.file(&s.Flows, "flows.csv", "flow"), s.file(&s.Links, "links.csv", "link"), s.file(&s.Web, "web.csv", "flow"),
+		s.file(&s.UDP, "udp.csv", "flow"), s.file(&s.Pings, "pings.csv", "flow"),
+		s.file(&s.Acks, "acks.csv", "flow"), s.file(&s.Responses, "responses.csv", "flow"),
+		s.file(&s.Commands, "commands.csv", "flow"),
+		{name: eventsFileName, empty: len(s.Events) == 0 && s.spooledEvents == nil, write: s.writeEvents, read: s.readEvents},
 	}
 }
 
-// file describes the table's CSV file, in which the column of the tracks' names is called key.
-func (t *Table) file(name, key string) seriesFile {
+// file describes a table's CSV file, in which the column of the tracks' names is called key.
+func (s *Series) file(t *Table, name, key string) seriesFile {
 	return seriesFile{
 		name: name, empty: len(*t) == 0,
 		write: func(w io.Writer) error { return t.writeCSV(w, key) },
-		read:  func(r io.Reader) (err error) { *t, err = readCSV(r); return err },
+		read:  func(r io.Reader) (err error) { *t, err = s.readCSV(r); return err },
 	}
 }
 
@@ -77,7 +73,7 @@ func (r *Result) WriteJSON(w io.Writer) error {
 // Write makes dir a result folder, replacing any earlier result in it. It
 // writes result.json last, so a folder that has one is complete.
 func (r *Result) Write(dir string) error {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
+	if err := cmp.Or(r.Series.Err(), os.MkdirAll(dir, 0o777)); err != nil {
 		return err
 	}
 	if err := errors.Join(removeOutputs(dir), removeIfPresent(filepath.Join(dir, FileName))); err != nil {
@@ -96,7 +92,7 @@ func (r *Result) Write(dir string) error {
 		if path := filepath.Join(dir, f.name); f.empty {
 			errs = append(errs, removeIfPresent(path))
 		} else {
-			errs = append(errs, atomicfile.Write(path, f.write))
+			errs = append(errs, atomicfile.Write(path, func(w io.Writer) error { return cmp.Or(f.write(w), r.Series.Err()) }))
 		}
 	}
 	if err := errors.Join(errs...); err != nil {
@@ -113,16 +109,29 @@ func removeIfPresent(path string) error {
 }
 
 // Read loads the result folder dir, with its scenario and time series.
-func Read(dir string) (*Result, error) {
+func Read(dir string) (*Result, error) { return readInto(dir, Series{}) }
+
+// ReadSpooled is Read for a run of any length. The caller closes the result's Series.
+func ReadSpooled(dir string) (*Result, error) {
+	series := SpooledSeries(dir, os.TempDir()) // which is second because it may be memory
+	r, err := readInto(dir, series)
+	if err != nil {
+		series.Close()
+	}
+	return r, err
+}
+
+func readInto(dir string, series Series) (*Result, error) {
 	r, err := ReadSummary(dir)
 	if err != nil {
 		return nil, err
 	}
+	r.Series = series
 	if r.Scenario, err = os.ReadFile(filepath.Join(dir, ScenarioFileName)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
 	for _, f := range r.Series.files() {
-		if err := f.readFrom(dir); err != nil {
+		if err := cmp.Or(f.readFrom(dir), series.Err()); err != nil {
 			return nil, err
 		}
 	}

@@ -84,7 +84,7 @@ func TestJain(t *testing.T) {
 func FuzzReadCSV(f *testing.F) {
 	f.Add("time_s,flow,cc,a,b\n0.1,'=x,reno,1,\n0.2,y,reno,,2e-3\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		table, _ := readCSV(strings.NewReader(text))
+		table, _ := new(Series).readCSV(strings.NewReader(text))
 		for _, track := range table {
 			for _, c := range track.Columns {
 				if len(c.Values) != len(track.Time) {

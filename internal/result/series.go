@@ -1,11 +1,9 @@
 package result
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
-// Series holds a run's time series. Each field is one CSV file.
+// Series holds a run's time series. Each exported field is one CSV file. The zero
+// Series holds them in memory, and one from SpooledSeries in a temporary file.
 type Series struct {
 	// Flows has a track for each bulk connection, with a row for each sample
 	// interval: goodput_bps, bytes_received, cwnd_bytes, ssthresh_bytes,
@@ -36,7 +34,40 @@ type Series struct {
 	// response_bytes, extra_rtt_s and response_s.
 	Responses Table
 	// Events are those of the traced bulk connections and of the links' timetables, in order of time.
+	// A spooled Series has only some of them here. AllEvents reads either kind.
 	Events []Event
+
+	spool         *spool
+	spooledEvents *spooledEvents
+}
+
+// SpooledSeries returns a Series whose memory does not grow with its rows. Its
+// file is made in the first of the folders that allows it, and has no name there.
+func SpooledSeries(dirs ...string) Series { return Series{spool: &spool{dirs: dirs}} }
+
+// NewTrack returns a track that is kept as the series are. It is in none of their tables.
+func (s *Series) NewTrack(name, cc string) *Track {
+	t := &Track{Name: name, CC: cc}
+	if s.spool != nil {
+		t.spooled = &spooledRows{stream: stream{spool: s.spool}}
+	}
+	return t
+}
+
+// Err returns why rows were lost on their way to or from the temporary file.
+// Whoever reads a spooled Series must check it afterwards.
+func (s *Series) Err() error {
+	if s.spool == nil {
+		return nil
+	}
+	return s.spool.err
+}
+
+// Close frees the temporary file, if there is one.
+func (s *Series) Close() {
+	if s.spool != nil && s.spool.file != nil {
+		_ = s.spool.file.Close() // its contents are no longer wanted
+	}
 }
 
 // A Table is a list of tracks, whose columns need not be the same.
@@ -48,51 +79,4 @@ func (t Table) Track(name string) *Track {
 		return t[i]
 	}
 	return nil
-}
-
-// A Track is the rows of one flow or link. Every column is as long as Time,
-// with NaN where there was nothing to measure.
-type Track struct {
-	Name    string
-	CC      string // empty where no controller is involved
-	Time    []float64
-	Columns []Column
-}
-
-// A Column is one quantity over time.
-type Column struct {
-	Name   string
-	Values []float64
-}
-
-// Column returns the values of the named column, or nil. The track may be nil.
-func (t *Track) Column(name string) []float64 {
-	if t != nil {
-		if i := t.index(name); i >= 0 {
-			return t.Columns[i].Values
-		}
-	}
-	return nil
-}
-
-func (t *Track) index(name string) int {
-	return slices.IndexFunc(t.Columns, func(c Column) bool { return c.Name == name })
-}
-
-// AddRow starts a row with every value missing.
-func (t *Track) AddRow(seconds float64) {
-	t.Time = append(t.Time, seconds)
-	for i := range t.Columns {
-		t.Columns[i].Values = append(t.Columns[i].Values, math.NaN())
-	}
-}
-
-// Set gives a value to the last row, adding the column if it is new.
-func (t *Track) Set(name string, value float64) {
-	i := t.index(name)
-	if i < 0 {
-		i = len(t.Columns)
-		t.Columns = append(t.Columns, Column{name, slices.Repeat([]float64{math.NaN()}, len(t.Time))})
-	}
-	t.Columns[i].Values[len(t.Time)-1] = value
 }

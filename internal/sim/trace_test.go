@@ -1,9 +1,15 @@
 package sim
 
 import (
+	"bytes"
+	"errors"
+	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/knee-tcp/knee/internal/collect"
 	"github.com/knee-tcp/knee/internal/result"
 )
 
@@ -58,5 +64,26 @@ func TestARepeatingTimetableHasAnEventForEachStep(t *testing.T) {
 	}
 	if !slices.Equal(times, []float64{1, 3, 4, 6}) || r.Series.Events[1].Detail != "rate 10mbit" {
 		t.Errorf("got %+v", r.Series.Events)
+	}
+}
+
+func TestSpoolingChangesNoFile(t *testing.T) {
+	s := fromText(t, `
+duration: 8s
+links: [{between: [a, b], forward: rate 10mbit delay 20ms limit 30 at 4s down at 4.5s up}]
+flows: [{cc: bbr, trace: true}, {from: b, to: a, count: 2, trace: true}, {type: web, rate: 50/s, trace: true}, {type: ping}]`)
+	held, spooled := t.TempDir(), t.TempDir()
+	r := must[*result.Result](t)(Run(t.Context(), s, collect.Options{Series: true, SpoolDir: spooled}))
+	defer r.Series.Close()
+	if err := errors.Join(r.Write(spooled), run(t, s).Write(held)); err != nil {
+		t.Fatal(err)
+	}
+	for _, name := range strings.Fields("result.json flows.csv links.csv web.csv pings.csv acks.csv responses.csv events.csv") {
+		if !bytes.Equal(must[[]byte](t)(os.ReadFile(filepath.Join(held, name))), must[[]byte](t)(os.ReadFile(filepath.Join(spooled, name)))) {
+			t.Errorf("%s differs", name)
+		}
+	}
+	if len(r.Series.Acks[0].Time) > 0 || len(r.Series.Events) > 4 {
+		t.Errorf("%d ACKs and %d events are in memory", len(r.Series.Acks[0].Time), len(r.Series.Events))
 	}
 }

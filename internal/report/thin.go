@@ -1,0 +1,127 @@
+package report
+
+// Ways to hold fewer points than a line has.
+
+import (
+	"iter"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+const (
+	// A figure's curve holds up to this many points of a line as they are.
+	mostCurvePoints = 4000
+	// A longer line is cut into this many columns, which are narrower than a figure can show.
+	outlineColumns = mostCurvePoints / 4
+)
+
+// A point knows its place in a line.
+type point struct {
+	index int
+	x, y  float64
+}
+
+// A stretch sums up neighbouring points, of which all or none are gaps.
+type stretch struct{ first, low, high, last point }
+
+// stretches cuts a line at its gaps, and before each point that does not belong with the first of its stretch.
+func (l line) stretches(belongs func(first, next point) bool) iter.Seq[stretch] {
+	return func(yield func(stretch) bool) {
+		var s stretch
+		index := 0
+		for x, y := range l {
+			p := point{index, x, y}
+			switch index++; {
+			case p.index == 0 || math.IsNaN(y) != math.IsNaN(s.first.y) || !belongs(s.first, p):
+				if p.index > 0 && !yield(s) {
+					return
+				}
+				s = stretch{first: p, low: p, high: p}
+			case y < s.low.y:
+				s.low = p
+			case y >= s.high.y:
+				s.high = p
+			}
+			s.last = p
+		}
+		if index > 0 {
+			yield(s)
+		}
+	}
+}
+
+// addInOrder adds each of the points once.
+func (s *series) addInOrder(points ...point) {
+	slices.SortFunc(points, func(a, b point) int { return a.index - b.index })
+	for i, p := range points {
+		if i == 0 || p.index != points[i-1].index {
+			s.add(p.x, p.y)
+		}
+	}
+}
+
+// outline returns points that look like the line in a figure of the window, and whether they are all of it.
+// They include the line's lowest and highest, also outside the window.
+func (l line) outline(w Window) (kept series, all bool) {
+	if kept, all = l.upTo(mostCurvePoints); all {
+		return kept, true
+	}
+	column := func(x float64) float64 {
+		if x < w.From || x > w.To {
+			return math.Copysign(math.Inf(1), x-w.From)
+		}
+		return math.Floor((x - w.From) / (w.To - w.From) * outlineColumns)
+	}
+	kept = series{kept.x[:0], kept.y[:0]}
+	for s := range l.stretches(func(first, next point) bool { return column(first.x) == column(next.x) }) {
+		kept.addInOrder(s.first, s.low, s.high, s.last)
+	}
+	return kept, false
+}
+
+// crop keeps the points in the window, and the nearest on each side.
+func (l line) crop(w Window) line {
+	return func(yield func(x, y float64) bool) {
+		var before point
+		waiting := false
+		for x, y := range l {
+			if x < w.From {
+				before, waiting = point{x: x, y: y}, true
+				continue
+			}
+			if waiting && !yield(before.x, before.y) || !yield(x, y) || x >= w.To {
+				return
+			}
+			waiting = false
+		}
+		if waiting {
+			yield(before.x, before.y)
+		}
+	}
+}
+
+// extremes keeps the lowest and the highest of each so many points, and the gaps.
+func (l line) extremes(each int) (kept series) {
+	for s := range l.stretches(func(first, next point) bool { return next.index-first.index < each }) {
+		kept.addInOrder(s.low, s.high)
+	}
+	return kept
+}
+
+// averaged keeps the mean of each so many points, at the last of them.
+func (l line) averaged(each int) (kept series) {
+	var values []float64
+	var end float64
+	for x, y := range l {
+		if values, end = append(values, y), x; len(values) == each {
+			kept.add(end, stat.Mean(values, nil))
+			values = values[:0]
+		}
+	}
+	if len(values) > 0 {
+		kept.add(end, stat.Mean(values, nil))
+	}
+	return kept
+}

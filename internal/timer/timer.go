@@ -12,24 +12,28 @@ const Never = time.Duration(math.MaxInt64)
 
 // A Timer calls Fire at a set time. It must not be copied while set.
 type Timer struct {
-	Fire func(now time.Duration)
-	slot int // position in the heap plus one; zero when not set
+	Fire   func(now time.Duration)
+	ticket int // its index in Queue.timers plus one; zero when not set
 }
 
 // IsSet reports whether the timer is waiting to fire.
-func (t *Timer) IsSet() bool { return t.slot != 0 }
+func (t *Timer) IsSet() bool { return t.ticket != 0 }
 
 // A Queue holds timers. Timers with equal deadlines fire in the order they
 // were set. The zero Queue is empty and ready.
 type Queue struct {
 	heap  []entry // four children a node: half the depth of a binary heap
 	count uint64
+	// The heap names timers by index, so that reordering it does not visit them: with thousands, each would be a cache miss.
+	timers []*Timer
+	places []int32 // of each in the heap
+	free   []int   // indexes that no timer has
 }
 
 type entry struct {
 	at    time.Duration
 	order uint64
-	timer *Timer
+	index int
 }
 
 func (e *entry) before(other *entry) bool {
@@ -50,24 +54,34 @@ func (q *Queue) Set(t *Timer, at time.Duration) {
 		q.Stop(t)
 		return
 	}
-	if t.slot == 0 {
-		q.heap = append(q.heap, entry{})
-		t.slot = len(q.heap)
+	if t.ticket == 0 {
+		q.add(t)
 	}
 	q.count++
-	q.place(t.slot-1, entry{at, q.count, t})
+	q.place(int(q.places[t.ticket-1]), entry{at, q.count, t.ticket - 1})
+}
+
+// add gives t an index, and a hole at the end of the heap.
+func (q *Queue) add(t *Timer) {
+	index := len(q.timers)
+	if last := len(q.free) - 1; last >= 0 {
+		index, q.free = q.free[last], q.free[:last]
+	} else {
+		q.timers, q.places = append(q.timers, nil), append(q.places, 0)
+	}
+	t.ticket, q.timers[index], q.places[index] = index+1, t, int32(len(q.heap))
+	q.heap = append(q.heap, entry{})
 }
 
 // Stop cancels t, if it is set.
 func (q *Queue) Stop(t *Timer) {
-	if t.slot == 0 {
+	if t.ticket == 0 {
 		return
 	}
-	hole, end := t.slot-1, len(q.heap)-1
-	last := q.heap[end]
-	q.heap[end] = entry{}
-	q.heap = q.heap[:end]
-	t.slot = 0
+	index, end := t.ticket-1, len(q.heap)-1
+	hole, last := int(q.places[index]), q.heap[end]
+	t.ticket, q.timers[index] = 0, nil
+	q.heap, q.free = q.heap[:end], append(q.free, index)
 	if hole < end {
 		q.place(hole, last)
 	}
@@ -78,7 +92,7 @@ func (q *Queue) FireNext(now time.Duration) bool {
 	if len(q.heap) == 0 || q.heap[0].at > now {
 		return false
 	}
-	t := q.heap[0].timer
+	t := q.timers[q.heap[0].index]
 	q.Stop(t)
 	t.Fire(now)
 	return true
@@ -90,7 +104,7 @@ func (q *Queue) place(hole int, e entry) {
 	for hole > 0 && e.before(&heap[(hole-1)/4]) {
 		parent := (hole - 1) / 4
 		heap[hole] = heap[parent]
-		heap[hole].timer.slot = hole + 1
+		q.places[heap[hole].index] = int32(hole)
 		hole = parent
 	}
 	for first := 4*hole + 1; first < len(heap); first = 4*hole + 1 {
@@ -104,9 +118,9 @@ func (q *Queue) place(hole int, e entry) {
 			break
 		}
 		heap[hole] = heap[least]
-		heap[hole].timer.slot = hole + 1
+		q.places[heap[hole].index] = int32(hole)
 		hole = least
 	}
 	heap[hole] = e
-	e.timer.slot = hole + 1
+	q.places[e.index] = int32(hole)
 }

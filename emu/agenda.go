@@ -9,7 +9,8 @@ import (
 // is a tournament tree, so its cost depends on the number of links and not of
 // packets. Ties go to the lowest source, whatever the order of calls.
 type agenda struct {
-	tree []appointment // the root at 1, the sources in the second half
+	first appointment
+	tree  []appointment // the sources in the second half, and the children of i at 2i and 2i+1
 }
 
 type appointment struct {
@@ -23,25 +24,17 @@ func newAgenda(sources int) agenda {
 	for i := range tree {
 		tree[i] = appointment{Never, max(i-leaves, 0)}
 	}
-	return agenda{tree}
+	return agenda{appointment{at: Never}, tree}
 }
-
-func (a *agenda) first() appointment { return a.tree[1] }
 
 func (a *agenda) set(source int, at time.Duration) {
 	tree := a.tree
-	i := len(tree)/2 + source
-	if tree[i].at == at {
-		return
-	}
-	tree[i].at = at
-	for i > 1 {
+	for i := len(tree)/2 + source; i > 1; i >>= 1 {
+		tree[i] = appointment{at, source}
 		// Subtracting one from a rival on the left lets it win ties.
-		rival := tree[i^1]
-		if rival.at-time.Duration(i&1) < at {
+		if rival := tree[i^1]; rival.at-time.Duration(i&1) < at {
 			at, source = rival.at, rival.source
 		}
-		i >>= 1
-		tree[i] = appointment{at, source}
 	}
+	a.first = appointment{at, source}
 }

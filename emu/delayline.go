@@ -30,20 +30,16 @@ func (l *delayLine) push(now, due time.Duration, p *Packet) {
 // pop removes the packet that is due at l.next.
 func (l *delayLine) pop() *Packet {
 	var p *Packet
-	if l.inOrder.first().at == l.next {
-		if p = l.inOrder.pop().packet; l.inOrder.len() > longEnoughToBeCold {
-			prefetch(l.inOrder.slot(l.inOrder.head + prefetchAhead).packet)
-		}
-	} else {
+	ring := &l.inOrder
+	if l.overtakers.count > 0 && ring.first().at != l.next {
 		p = l.overtakers.pop()
+	} else if p = ring.pop().packet; ring.len() > longEnoughToBeCold {
+		prefetch(ring.slot(ring.head + prefetchAhead).packet)
 	}
 	// An overtaker is due before some packet of the ring, so the ring empties last.
-	if l.inOrder.len() == 0 {
+	if ring.len() == 0 {
 		l.next = Never
-		return p
-	}
-	l.next = l.inOrder.first().at
-	if l.overtakers.count > 0 {
+	} else if l.next = ring.first().at; l.overtakers.count > 0 {
 		l.next = min(l.next, l.overtakers.first())
 	}
 	return p

@@ -33,6 +33,7 @@ type direction struct {
 	fifo       FIFO
 	sender     transmitter
 	line       delayLine
+	scheduled  time.Duration // its entry in the agenda
 	lastDue    time.Duration // the latest due time so far, without host noise
 	spell      overflowSpell
 
@@ -60,7 +61,7 @@ func newDirection(n *Network, index int, link Link) (*direction, error) {
 	stream := func(purpose uint64) *rand.Rand {
 		return rand.New(rand.NewPCG(mix(seed, purpose), mix(uint64(index), purpose)))
 	}
-	d := &direction{net: n, index: index, from: link.From, to: link.To, spec: spec, logging: config.Log != nil}
+	d := &direction{net: n, index: index, from: link.From, to: link.To, spec: spec, scheduled: Never, logging: config.Log != nil}
 	d.queue = Queue{direction: d, maxPackets: packets, maxBytes: bytes, random: stream(1)}
 	d.impairments = impairments{losses: stream(2), others: stream(3), jitter: stream(4)}
 	d.line, d.lastDue = newDelayLine(config.Start), config.Start
@@ -97,7 +98,9 @@ func (d *direction) arrive(now time.Duration, p *Packet) {
 	default:
 		d.enqueue(now, p)
 	}
-	d.reschedule()
+	if d.eager || d.line.next != d.scheduled { // which is seldom, where packets keep their order
+		d.reschedule()
+	}
 }
 
 // emit runs the direction's event at now, and returns the packet that reaches the far end, if any.
@@ -119,6 +122,7 @@ func (d *direction) reschedule() {
 	if d.eager && d.queue.packets > 0 {
 		next = min(next, d.nextChange, d.nextTransmission())
 	}
+	d.scheduled = next
 	d.net.agenda.set(d.index, next)
 }
 
@@ -230,7 +234,13 @@ func (d *direction) transmit(now, waited time.Duration, p *Packet) {
 func (d *direction) launch(now, due time.Duration, p *Packet) {
 	d.lastDue = max(d.lastDue, due)
 	if d.net.config.HostNoise > 0 {
-		due = d.addHostNoise(due, p)
+		overtakes := due < d.lastDue
+		if int(p.to) == d.to {
+			due += d.net.hostNoise(p)
+		}
+		if !overtakes { // noise alone never changes the order
+			due = max(due, d.line.last)
+		}
 	}
 	d.line.push(now, due, p)
 }

@@ -99,7 +99,11 @@ func NewNetwork(config Config) (*Network, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := &Network{config: config, now: config.Start, routes: routes, agenda: newAgenda(2*len(config.Links) + 1)}
+	sources := 2 * len(config.Links)
+	if config.ExtraDelay != nil {
+		sources++
+	}
+	n := &Network{config: config, now: config.Start, routes: routes, agenda: newAgenda(sources)}
 	n.extra = newDelayLine(config.Start)
 	for _, link := range config.Links {
 		for _, way := range []Link{link, {link.To, link.From, link.Reverse, link.Forward}} {
@@ -116,7 +120,7 @@ func NewNetwork(config Config) (*Network, error) {
 // Send puts a packet into the network at a node, and takes it over. Time does
 // not run backwards: a packet dated before the latest event joins at that event.
 func (n *Network) Send(now time.Duration, node int, p *Packet) {
-	if n.agenda.first().at <= now {
+	if n.agenda.first.at <= now {
 		n.runUntil(now)
 	}
 	n.now = max(n.now, now)
@@ -136,7 +140,7 @@ func (n *Network) Deadline() time.Duration {
 	if n.ready.len() > 0 {
 		return n.ready.first().at
 	}
-	return n.agenda.first().at
+	return n.agenda.first.at
 }
 
 // Advance delivers every packet that is due by now, in time order.
@@ -147,7 +151,7 @@ func (n *Network) Advance(now time.Duration) {
 		switch {
 		case n.ready.len() > 0:
 			due = n.ready.pop()
-		case n.agenda.first().at > now:
+		case n.agenda.first.at > now:
 			return
 		default:
 			if due = n.step(); due.packet == nil {
@@ -165,7 +169,7 @@ func (n *Network) Advance(now time.Duration) {
 
 // runUntil brings the network up to now, and leaves deliveries for Advance.
 func (n *Network) runUntil(now time.Duration) {
-	for n.agenda.first().at <= now {
+	for n.agenda.first.at <= now {
 		if due := n.step(); due.packet != nil {
 			n.ready.push(due)
 		}
@@ -175,7 +179,7 @@ func (n *Network) runUntil(now time.Duration) {
 
 // step runs the next event, and returns the packet whose journey it ended, if any.
 func (n *Network) step() timed {
-	next := n.agenda.first()
+	next := n.agenda.first
 	n.now = next.at
 	extra := len(n.directions)
 	if next.source == extra {

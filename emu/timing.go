@@ -67,15 +67,8 @@ func (d *direction) chooseLoser(p *Packet) *Packet {
 	return loser
 }
 
-// addHostNoise delays a packet that is due at its destination, but not past those behind it.
-func (d *direction) addHostNoise(due time.Duration, p *Packet) time.Duration {
-	overtakes := due < d.lastDue
-	if config := &d.net.config; int(p.to) == d.to {
-		noise, _ := bits.Mul64(mix(p.id, ^config.Seed), uint64(config.HostNoise))
-		due += time.Duration(noise)
-	}
-	if overtakes {
-		return due
-	}
-	return max(due, d.line.last)
+// hostNoise returns how late a packet is at its destination.
+func (n *Network) hostNoise(p *Packet) time.Duration {
+	noise, _ := bits.Mul64(mix(p.id, ^n.config.Seed), uint64(n.config.HostNoise))
+	return time.Duration(noise)
 }

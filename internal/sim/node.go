@@ -28,7 +28,8 @@ func (m *simulation) addNode(index int, options workload.Options, captureDir str
 	s, h := m.scenario, &m.scenario.Hosts[index]
 	n := &node{sim: m, index: index}
 	m.nodes[index] = n
-	config := tcp.HostConfig{Addr4: h.Addr4, Addr6: h.Addr6, MTU: s.MTU, LengthOnly: true, Output: n.output}
+	config := tcp.HostConfig{Addr4: h.Addr4, Addr6: h.Addr6, MTU: s.MTU, LengthOnly: true}
+	config.Output = func(now time.Duration, out *tcp.Packet) { n.output(now, out) } // a method value would cost another call
 	binary.BigEndian.PutUint64(config.Seed[:], s.HostSeed(index))
 	n.host = tcp.NewHost(config)
 	if n.runner, err = workload.New(s, index, workload.NewKneeHost(n.host), options); err != nil {

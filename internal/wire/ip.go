@@ -161,3 +161,24 @@ func setIPv4Word(packet []byte, offset int, word uint16) {
 	be.PutUint16(packet[10:], Adjust(be.Uint16(packet[10:]), be.Uint16(packet[offset:]), word))
 	be.PutUint16(packet[offset:], word)
 }
+
+// A PlainIPv4 is an IPv4 header without options, read where it lies.
+type PlainIPv4 [IPv4Len]byte
+
+// PlainTCP4 returns the header of a packet that is TCP over IPv4, without IP options and
+// not a fragment, or else nil. It is a short cut past Parse for the most usual packet.
+func PlainTCP4(packet []byte) *PlainIPv4 {
+	if len(packet) < IPv4Len || packet[0] != 0x45 || packet[9] != ProtoTCP || packet[6]&0x3f|packet[7] != 0 {
+		return nil
+	}
+	return (*PlainIPv4)(packet)
+}
+
+// Addresses returns the source and the destination as one number.
+func (ip *PlainIPv4) Addresses() uint64 { return binary.NativeEndian.Uint64(ip[12:]) }
+
+// TotalLen returns what the header claims.
+func (ip *PlainIPv4) TotalLen() int { return int(be.Uint16(ip[2:])) }
+
+// ECN returns the packet's code point.
+func (ip *PlainIPv4) ECN() ECN { return ECN(ip[1] & 3) }

@@ -29,6 +29,14 @@ type delivery struct {
 	lastAckedAt time.Duration
 }
 
+// tellsNothing reports whether we have nothing in flight, and a segment only repeats the last one's
+// acknowledgment and open window. So it is with nearly all that the receiver of a transfer gets.
+func (c *Conn) tellsNothing(seg *segment, acked int64) bool {
+	s := &c.snd
+	return s.una == s.next && s.end == acked && s.windowAck == acked && int(seg.Window)<<(s.scale&15) == s.peerWindow && seg.Window != 0 &&
+		seg.options.SACKCount == 0 && c.rack.probeEnd == 0
+}
+
 // inputAck handles the acknowledgment, window and SACK blocks of an acceptable segment.
 func (c *Conn) inputAck(now time.Duration, seg *segment, start, acked int64) {
 	s := &c.snd
@@ -48,7 +56,7 @@ func (c *Conn) inputAck(now time.Duration, seg *segment, start, acked int64) {
 	if c.sack && seg.options.SACKCount > 0 {
 		c.takeSACK(seg, d)
 	}
-	repeated := !d.advanced && seg.span() == 0 && !windowChanged
+	repeated := !d.advanced && seg.isBare() && !windowChanged
 	d.duplicate = d.newlySacked > 0 || !c.sack && repeated && s.una < s.next
 
 	sample := &c.host.ackSample
@@ -80,7 +88,7 @@ func (c *Conn) inputAck(now time.Duration, seg *segment, start, acked int64) {
 // updateWindow takes the peer's window unless the segment was overtaken, and reports whether it changed.
 func (c *Conn) updateWindow(now time.Duration, seg *segment, start, acked int64) bool {
 	s := &c.snd
-	window := int(seg.Window) << s.scale
+	window := int(seg.Window) << (s.scale & 15)
 	// A retransmission has an old sequence number, but a newer ACK shows that it is fresh.
 	if acked == s.windowAck && start < s.windowSeq {
 		return false

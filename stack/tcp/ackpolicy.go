@@ -8,6 +8,11 @@ import (
 	"github.com/knee-tcp/knee/stack/ack"
 )
 
+func (r *receiver) setPolicy(policy ack.Policy) {
+	r.policy = policy
+	_, r.policyUsesRTT = policy.(ack.RTTUser)
+}
+
 // scheduleAck decides when one wire-sized segment is acknowledged, and reports
 // whether that ACK may merge with the next from the same offloaded packet.
 func (c *Conn) scheduleAck(now time.Duration, s *segment, length int, inOrder bool) bool {
@@ -88,7 +93,7 @@ func (c *Conn) sampleReceiverRTT(now time.Duration, s *segment) {
 	_, echo, ok := t.read(s)
 	switch {
 	case !ok:
-		if _, wanted := r.policy.(ack.RTTUser); wanted && !c.timers.isSet(timerRTTProbe) {
+		if r.policyUsesRTT && !c.timers.isSet(timerRTTProbe) {
 			c.setTimer(timerRTTProbe, max(now, r.roundTrip.probedAt+rttProbeInterval))
 		}
 	case t.sync:

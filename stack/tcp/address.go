@@ -15,7 +15,7 @@ func (h *Host) AddAddress(addr netip.Addr) error {
 	case slices.Contains(h.addrs, addr):
 		return syscall.EEXIST
 	}
-	h.addrs, h.inTaken = append(h.addrs, addr), false
+	h.addrs, h.inTaken, h.inTaken4 = append(h.addrs, addr), false, false
 	return nil
 }
 

@@ -149,6 +149,14 @@ func (c *Config) newPolicy() ack.Policy {
 	return c.Ack.New()
 }
 
-func (c *Config) minRTO() time.Duration { return cmp.Or(c.MinRTO, 200*time.Millisecond) }
+func (c *Config) minRTO() time.Duration { return orDefault(c.MinRTO, 200*time.Millisecond) }
 
-func (c *Config) userTimeout() time.Duration { return cmp.Or(c.UserTimeout, 15*time.Minute) }
+func (c *Config) userTimeout() time.Duration { return orDefault(c.UserTimeout, 15*time.Minute) }
+
+// orDefault is cmp.Or without its loop, since each ACK needs both of the above.
+func orDefault(set, otherwise time.Duration) time.Duration {
+	if set == 0 {
+		return otherwise
+	}
+	return set
+}

@@ -30,14 +30,22 @@ func (s *segment) span() int {
 	return s.length + int(s.Flags&wire.FIN) + int(s.Flags&wire.SYN>>1)
 }
 
+// isBare reports whether it takes none.
+func (s *segment) isBare() bool { return s.length == 0 && !s.has(wire.SYN|wire.FIN) }
+
 // Input takes one IP packet. It must not be called from a handler.
 func (h *Host) Input(now time.Duration, in Incoming) {
 	if in.Arrived == 0 {
 		in.Arrived = now
 	}
-	in.Verified = in.Verified || h.cfg.LengthOnly
 	h.busy = true
-	h.inputIP(now, &in, false)
+	// Most packets are whole, plain TCP with the addresses of the last, and need nothing of inputIP.
+	if ip := wire.PlainTCP4(in.Data); ip != nil && h.inTaken4 && ip.Addresses() == h.inAddresses &&
+		(h.cfg.LengthOnly && ip.TotalLen() >= len(in.Data) || in.Verified && ip.TotalLen() == len(in.Data) && wire.Sum(0, ip[:]) == 0xffff) {
+		h.inputTCP(now, in.Data[wire.IPv4Len:], ip.TotalLen()-wire.IPv4Len, ip.ECN(), &in)
+	} else {
+		h.inputIP(now, &in, false)
+	}
 	if !in.More {
 		h.settle(now)
 	}
@@ -50,10 +58,10 @@ func (h *Host) inputIP(now time.Duration, in *Incoming, looped bool) {
 		h.stats.Malformed++
 		return
 	}
-	if !h.admits(&ip, looped) {
+	if !h.admits(&ip, in.Data, looped) {
 		return
 	}
-	in.Data = in.Data[:min(len(in.Data), ip.TotalLen)]
+	in.Data, in.Verified = in.Data[:min(len(in.Data), ip.TotalLen)], in.Verified || h.cfg.LengthOnly
 	body := in.Data[ip.HeaderLen:]
 	if ip.IsFragment() {
 		if body = h.fragments.add(now, &ip, body); body == nil {
@@ -62,8 +70,10 @@ func (h *Host) inputIP(now time.Duration, in *Incoming, looped bool) {
 		in.Verified, in.SegmentSize = false, 0
 	}
 	switch {
+	case ip.Protocol == wire.ProtoTCP && !in.Verified && wire.Sum(ip.PseudoSum(), body) != 0xffff:
+		h.stats.Malformed++
 	case ip.Protocol == wire.ProtoTCP:
-		h.inputTCP(now, &ip, body, in)
+		h.inputTCP(now, body, ip.TotalLen-ip.HeaderLen, ip.ECN(), in)
 	case ip.Protocol == icmpFor(h.in.id.remote).protocol:
 		h.inputICMP(now, &ip, body, in)
 	default:
@@ -73,10 +83,14 @@ func (h *Host) inputIP(now time.Duration, in *Incoming, looped bool) {
 
 // admits gives h.in the packet's addresses, and reports whether it is for us.
 // Most packets repeat the last one's addresses, and need no second look.
-func (h *Host) admits(ip *wire.IP, looped bool) bool {
+func (h *Host) admits(ip *wire.IP, packet []byte, looped bool) bool {
 	id, from, to := &h.in.id, ip.SrcAddr(), ip.DstAddr()
 	if !h.inTaken || from != id.remote || to != id.local {
 		id.remote, id.local, h.inTaken = from, to, h.takes(from, to)
+		h.conns.expect(id)
+		if h.inTaken4 = h.inTaken && !ip.Is6(); h.inTaken4 {
+			h.inAddresses = (*wire.PlainIPv4)(packet).Addresses()
+		}
 	}
 	return h.inTaken || looped
 }
@@ -85,18 +99,21 @@ func (h *Host) intact(ip *wire.IP, packet []byte) bool {
 	return h.cfg.LengthOnly || ip.TotalLen <= len(packet) && (ip.Is6() || wire.Sum(0, packet[:ip.HeaderLen]) == 0xffff)
 }
 
-func (h *Host) inputTCP(now time.Duration, ip *wire.IP, body []byte, in *Incoming) {
+// inputTCP takes a segment with a sound checksum and the addresses of h.in. On a LengthOnly host, body is less than length.
+func (h *Host) inputTCP(now time.Duration, body []byte, length int, ecn wire.ECN, in *Incoming) {
 	s := &h.in
-	if !s.Parse(body) || !in.Verified && wire.Sum(ip.PseudoSum(), body) != 0xffff ||
-		!s.options.Parse(body[wire.TCPLen:s.HeaderLen]) {
+	s.options.Has, s.options.SACKCount = 0, 0
+	if !s.Parse(body) || s.HeaderLen > wire.TCPLen && !s.options.Parse(body[wire.TCPLen:s.HeaderLen]) {
 		h.stats.Malformed++
 		return
 	}
-	s.id.localPort, s.id.remotePort = s.DstPort, s.SrcPort
-	s.payload, s.length = body[s.HeaderLen:], ip.TotalLen-ip.HeaderLen-int(s.HeaderLen)
-	s.wireSize, s.arrived, s.ecn, s.more = in.SegmentSize, in.Arrived, ip.ECN(), in.More
+	if !h.cfg.LengthOnly {
+		s.payload = body[s.HeaderLen:]
+	}
+	s.id.localPort, s.id.remotePort, s.length = s.DstPort, s.SrcPort, length-int(s.HeaderLen)
+	s.wireSize, s.arrived, s.ecn, s.more = in.SegmentSize, in.Arrived, ecn, in.More
 
-	c := h.conns.find(&s.id)
+	c := h.conns.findExpected(&s.id)
 	if c != nil && (c.state != StateTimeWait || !c.yieldsTo(s)) {
 		h.activate(now, c)
 		c.input(now, s)

@@ -14,8 +14,11 @@ type outgoing struct {
 	options      option.Set
 	trafficClass uint8
 	packet       Packet
-	bytes        [wire.IPv6Len + wire.MaxTCPLen]byte
+	bytes        [tcpStart + wire.MaxTCPLen]byte
 }
+
+// tcpStart is where the TCP header is built. The IP header ends there, whatever its length.
+const tcpStart = wire.IPv6Len
 
 // begin starts a packet without options or payload. The caller sets the
 // header's sequence numbers, flags and window.
@@ -30,15 +33,19 @@ func (h *Host) begin(id *connID, trafficClass uint8) *outgoing {
 // emit encodes the packet that begin started, and sends it.
 func (h *Host) emit(now time.Duration, route *route) {
 	o, p := &h.out, &h.out.packet
-	tcp, headerLen := o.bytes[route.HeaderLen():], wire.TCPLen
+	tcp, headerLen := o.bytes[tcpStart:], wire.TCPLen
 	if o.options.Has != 0 || o.options.SACKCount != 0 {
 		headerLen += o.options.Put(tcp[wire.TCPLen:])
 	}
 	o.header.HeaderLen = uint8(headerLen)
 	o.header.Put(tcp)
-	route.Put(o.bytes[:], wire.ProtoTCP, o.trafficClass, headerLen+p.PayloadLen)
-	p.Header, p.PartialChecksum = o.bytes[:route.HeaderLen()+headerLen], h.cfg.Offload
-	if !h.cfg.LengthOnly {
+	if route.HeaderLen() == wire.IPv4Len { // constant bounds cost less
+		p.Header = o.bytes[tcpStart-wire.IPv4Len : tcpStart+headerLen]
+	} else {
+		p.Header = o.bytes[:tcpStart+headerLen]
+	}
+	route.Put(p.Header, wire.ProtoTCP, o.trafficClass, headerLen+p.PayloadLen)
+	if p.PartialChecksum = h.cfg.Offload; !h.cfg.LengthOnly {
 		binary.BigEndian.PutUint16(tcp[wire.TCPChecksumOffset:], p.tcpChecksum(&route.Route, tcp[:headerLen]))
 	}
 	h.packets++

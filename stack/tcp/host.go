@@ -127,15 +127,17 @@ type Host struct {
 	fixedISN *uint32
 
 	// Scratch space, so that the packet path allocates nothing.
-	in        segment
-	inTaken   bool // the link may carry packets with the addresses of in
-	out       outgoing
-	delivery  delivery
-	ackSample cc.Ack
-	arrival   ack.Segment
-	icmp      []byte
-	udpOut    []byte
-	raw       []byte
+	in          segment
+	inTaken     bool // the link may carry packets with the addresses of in
+	inTaken4    bool // and they are IPv4's, which inAddresses has as the header does
+	inAddresses uint64
+	out         outgoing
+	delivery    delivery
+	ackSample   cc.Ack
+	arrival     ack.Segment
+	icmp        []byte
+	udpOut      []byte
+	raw         []byte
 }
 
 // NewHost returns a host with no connections.

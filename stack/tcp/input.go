@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/internal/wire"
+	"github.com/knee-tcp/knee/option"
 )
 
 // challengeInterval limits answers to suspect segments, per connection
@@ -13,30 +14,10 @@ const challengeInterval = 100 * time.Millisecond
 
 // input follows the steps of RFC 9293 section 3.10.7.4.
 func (c *Conn) input(now time.Duration, s *segment) {
-	switch {
-	case c.state == StateSynSent:
-		c.inputSynSent(now, s)
-		return
-	case s.has(wire.RST):
-		c.inputReset(now, s)
-		return
-	case s.has(wire.SYN) && c.state == StateSynReceived && s.Seq == c.rcv.irs:
-		c.inputRepeatedSyn(now, s)
-		return
-	case s.has(wire.SYN):
-		if a := c.ecn.accurate; a != nil && s.has(wire.ACK) && s.Seq == c.rcv.irs && now >= c.nextChallenge {
-			a.takeSynAck(s) // the peer has not had our ACK of it
-		}
-		c.challenge(now) // RFC 5961 section 4
-		return
-	}
-	start := c.rcv.offsetOf(s.Seq)
-	stamped := c.stamps.inUse()
-	if stamped && c.stamps.tooOld(s) || !c.rcv.acceptable(start, s.span()) {
-		c.inputUnacceptable(now, s, start)
-		return
-	}
-	if !s.has(wire.ACK) || c.state == StateSynReceived && !c.completeHandshake(now, s) {
+	start, stamped := c.rcv.offsetOf(s.Seq), c.stamps.inUse()
+	// Header prediction (Jacobson, 1990): the next segment of an open connection needs no screening.
+	predicted := start == c.rcv.next && c.state == StateEstablished && s.Flags&(wire.SYN|wire.RST|wire.ACK) == wire.ACK
+	if (!predicted || stamped && c.stamps.tooOld(s)) && !c.screen(now, s, start) {
 		return
 	}
 	acked := c.snd.offsetOf(s.Ack)
@@ -51,13 +32,41 @@ func (c *Conn) input(now time.Duration, s *segment) {
 	if stamped {
 		c.stamps.record(s, start <= c.rcv.lastAcked)
 	}
-	c.recordMarks(now, s)
-	c.inputAck(now, s, start, acked)
-	if s.span() == 0 {
+	if c.ecn.enabled || s.ecn == wire.CE || s.hasOption(option.HasFeedback) {
+		c.recordMarks(now, s)
+	}
+	if c.tellsNothing(s, acked) {
+		c.snd.windowSeq = max(c.snd.windowSeq, start)
+	} else {
+		c.inputAck(now, s, start, acked)
+	}
+	if s.isBare() {
 		c.rcv.onBareAck(s)
 	} else if !c.rcv.finReceived && !c.state.finished() {
 		c.inputData(now, s, start)
 	}
+}
+
+// screen handles all that comes before the acknowledgment, and reports whether the segment goes on to that.
+func (c *Conn) screen(now time.Duration, s *segment, start int64) bool {
+	switch {
+	case c.state == StateSynSent:
+		c.inputSynSent(now, s)
+	case s.has(wire.RST):
+		c.inputReset(now, s)
+	case s.has(wire.SYN) && c.state == StateSynReceived && s.Seq == c.rcv.irs:
+		c.inputRepeatedSyn(now, s)
+	case s.has(wire.SYN):
+		if a := c.ecn.accurate; a != nil && s.has(wire.ACK) && s.Seq == c.rcv.irs && now >= c.nextChallenge {
+			a.takeSynAck(s) // the peer has not had our ACK of it
+		}
+		c.challenge(now) // RFC 5961 section 4
+	case c.stamps.inUse() && c.stamps.tooOld(s) || !c.rcv.acceptable(start, s.span()):
+		c.inputUnacceptable(now, s, start)
+	default:
+		return s.has(wire.ACK) && (c.state != StateSynReceived || c.completeHandshake(now, s))
+	}
+	return false
 }
 
 // inputReset follows RFC 5961 section 3. It also ends TIME-WAIT, against RFC 1337's
@@ -79,7 +88,7 @@ func (c *Conn) inputReset(now time.Duration, s *segment) {
 
 // inputUnacceptable answers a segment that is stale or outside the window.
 func (c *Conn) inputUnacceptable(now time.Duration, s *segment, start int64) {
-	if s.span() == 0 || c.state == StateSynReceived {
+	if s.isBare() || c.state == StateSynReceived {
 		c.challenge(now)
 		return
 	}

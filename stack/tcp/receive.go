@@ -22,6 +22,7 @@ type receiver struct {
 	closed bool
 	// ackAnswersData says that the policy has seen a segment since the last ACK.
 	ackAnswersData bool
+	policyUsesRTT  bool
 	recentCount    uint8
 
 	next      int64 // RCV.NXT
@@ -112,20 +113,11 @@ func (c *Conn) inputData(now time.Duration, s *segment, start int64) {
 // takeData stores a piece of a segment that starts at base, and reports whether it advanced the stream.
 func (c *Conn) takeData(s *segment, base int64, piece span) bool {
 	r := &c.rcv
-	limit := r.edge
-	if r.finAt != 0 {
-		limit = r.finAt
-	}
-	fresh := span{max(piece.start, r.next), min(piece.end, limit)}
-	if piece.start < r.next {
-		r.noteDuplicate(span{piece.start, min(piece.end, r.next)})
-	}
-	if fresh != piece || r.held.len() > 0 {
-		r.ackDue = true // RFC 5681 section 4.2
-	}
-	usual := fresh.start == r.next && !c.host.memory.exhausted() // spares most segments a call
-	if fresh.empty() || !usual && !c.hasRoomFor(fresh) {
-		return false
+	fresh := piece
+	if usual := piece.start == r.next && piece.end <= r.edge && r.finAt == 0 && r.held.len() == 0 && !c.host.memory.exhausted(); !usual {
+		if fresh = c.freshPart(piece); fresh.empty() || !c.hasRoomFor(fresh) {
+			return false
+		}
 	}
 	if !c.host.cfg.LengthOnly {
 		r.buffer.store(&c.host.memory, r.next, fresh.start, s.payload[fresh.start-base:fresh.end-base])
@@ -140,6 +132,23 @@ func (c *Conn) takeData(s *segment, base int64, piece span) bool {
 	}
 	c.events |= Readable
 	return true
+}
+
+// freshPart returns what a piece adds within the window, and notes whether it needs an ACK at once.
+func (c *Conn) freshPart(piece span) span {
+	r := &c.rcv
+	limit := r.edge
+	if r.finAt != 0 {
+		limit = r.finAt
+	}
+	fresh := span{max(piece.start, r.next), min(piece.end, limit)}
+	if piece.start < r.next {
+		r.noteDuplicate(span{piece.start, min(piece.end, r.next)})
+	}
+	if fresh != piece || r.held.len() > 0 {
+		r.ackDue = true // RFC 5681 section 4.2
+	}
+	return fresh
 }
 
 // hasRoomFor refuses data that a hostile or starved peer could pile up. The

@@ -73,7 +73,7 @@ func (s *sender) acceptableAck(acked int64) bool {
 // acceptableOffset is the sequence number for a segment without data. After
 // the peer shrinks its window, SND.NXT would be refused.
 func (s *sender) acceptableOffset() int64 {
-	if s.next-s.edge() > 1<<s.scale {
+	if beyond := s.next - s.edge(); beyond > 0 && beyond > 1<<s.scale {
 		return max(s.edge(), s.una)
 	}
 	return s.next
@@ -113,7 +113,7 @@ func (c *Conn) window() int {
 func (c *Conn) pipe() int {
 	s, b := &c.snd, &c.board
 	pipe := s.outstanding() - b.lostBytes
-	if c.recovery.phase != phaseOpen || !c.cfg.NoLimitedTransmit {
+	if b.sackedBytes|c.recovery.departed != 0 && (c.recovery.phase != phaseOpen || !c.cfg.NoLimitedTransmit) {
 		pipe -= b.sackedBytes + c.recovery.departed*s.mss
 	}
 	return max(pipe, 0)

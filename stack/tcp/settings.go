@@ -32,7 +32,8 @@ func (c *Conn) SetAckPolicy(spec ack.Spec) {
 	if spec.IsZero() {
 		spec = defaultAck
 	}
-	c.rcv.policy, c.rcv.policyName = spec.New(), spec.String()
+	c.rcv.setPolicy(spec.New())
+	c.rcv.policyName = spec.String()
 }
 
 // SetSendBuffer replaces Config.SendBuffer. The least is two segments, because

@@ -22,13 +22,21 @@ type connTable struct {
 	buckets []*Conn // a power of two
 	count   int
 	key     [5]uint64
-	last    *Conn // the latest hit
+
+	// Most packets have the addresses of the last, and many its ports too.
+	expected uint64 // the hash of those addresses
+	last     *Conn  // the latest hit among them
 }
 
-func (t *connTable) bucket(id *connID) **Conn {
-	addrs := mixAddr(id.remote, t.key[0], t.key[1]) ^ mixAddr(id.local, t.key[3], t.key[4])
+func (t *connTable) hashAddrs(id *connID) uint64 {
+	return mixAddr(id.remote, t.key[0], t.key[1]) ^ mixAddr(id.local, t.key[3], t.key[4])
+}
+
+func (t *connTable) bucketAmong(addrs uint64, id *connID) **Conn {
 	return &t.buckets[mix(addrs^uint64(id.localPort)<<16^uint64(id.remotePort), t.key[2]|1)&uint64(len(t.buckets)-1)]
 }
+
+func (t *connTable) bucket(id *connID) **Conn { return t.bucketAmong(t.hashAddrs(id), id) }
 
 func mixAddr(addr netip.Addr, highKey, lowKey uint64) uint64 {
 	bytes := addr.As16()
@@ -40,21 +48,28 @@ func mix(a, b uint64) uint64 {
 	return high ^ low
 }
 
-func (id *connID) is(other *connID) bool {
-	return id.localPort == other.localPort && id.remotePort == other.remotePort && id.remote == other.remote && id.local == other.local
+func (id *connID) hasPortsOf(other *connID) bool {
+	return id.localPort == other.localPort && id.remotePort == other.remotePort
 }
 
-func (t *connTable) find(id *connID) *Conn {
-	if t.last != nil && t.last.id.is(id) {
-		return t.last
+func findInBucket(c *Conn, id *connID) *Conn {
+	for c != nil && (!c.id.hasPortsOf(id) || c.id.remote != id.remote || c.id.local != id.local) {
+		c = c.nextInBucket
 	}
-	for c := *t.bucket(id); c != nil; c = c.nextInBucket {
-		if c.id.is(id) {
-			t.last = c
-			return c
-		}
+	return c
+}
+
+func (t *connTable) find(id *connID) *Conn { return findInBucket(*t.bucket(id), id) }
+
+// expect names the addresses for findExpected.
+func (t *connTable) expect(id *connID) { t.expected, t.last = t.hashAddrs(id), nil }
+
+// findExpected is find for an id with the addresses that expect was last given.
+func (t *connTable) findExpected(id *connID) *Conn {
+	if t.last == nil || !t.last.id.hasPortsOf(id) {
+		t.last = findInBucket(*t.bucketAmong(t.expected, id), id)
 	}
-	return nil
+	return t.last
 }
 
 func (t *connTable) add(c *Conn) {

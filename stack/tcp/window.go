@@ -31,7 +31,8 @@ type bufferGrowth struct {
 }
 
 func (r *receiver) init(cfg *Config) {
-	r.policy, r.read = cfg.newPolicy(), 1
+	r.setPolicy(cfg.newPolicy())
+	r.read = 1
 	r.size, r.fixedSize = cmp.Or(cfg.ReceiveBuffer, cfg.InitialReceiveBuffer, initialReceiveBuffer), cfg.ReceiveBuffer != 0
 	for 65535<<r.scale < cmp.Or(cfg.ReceiveBuffer, maxGrownBuffer) {
 		r.scale++
@@ -67,13 +68,13 @@ func (c *Conn) scarceEdge() int64 {
 // because a peer whose data vanishes behind an open window takes the path for dead.
 func (c *Conn) openableEdge() int64 {
 	r, m := &c.rcv, &c.host.memory
-	target := min(r.read+int64(r.size), r.next+65535<<r.scale)
+	target := min(r.read+int64(r.size), r.next+65535<<(r.scale&15))
 	if m.underPressure() {
 		if target = min(target, c.scarceEdge()); m.exhausted() && target < r.offered {
 			return target
 		}
 	}
-	if target-r.offered < int64(max(min(r.size/2, c.path.ceiling), 1)) {
+	if target-r.offered < int64(max(min(r.size>>1, c.path.ceiling), 1)) {
 		return r.offered
 	}
 	return target
@@ -81,16 +82,16 @@ func (c *Conn) openableEdge() int64 {
 
 // advertiseWindow returns the window field of the next segment.
 func (c *Conn) advertiseWindow() uint16 {
-	r, exhausted := &c.rcv, c.host.memory.exhausted()
-	field := max(c.openableEdge()-r.next, 0) >> r.scale
+	r, scale := &c.rcv, c.rcv.scale&15
+	field := max(c.openableEdge()-r.next, 0) >> scale
+	edge := r.next + field<<scale
 	// Scaling rounds down, which would pull the edge left. Round up instead,
 	// unless that has let the buffer overfill (RFC 7323 section 2.4).
-	if r.next+field<<r.scale < r.offered && field < 65535 && r.offered-r.read < 2*int64(r.size) &&
-		(!exhausted || r.next+(field+1)<<r.scale <= c.reservedEdge()) {
-		field++
+	if up := edge + 1<<scale; edge < r.offered && field < 65535 && r.offered-r.read < 2*int64(r.size) &&
+		(!c.host.memory.exhausted() || up <= c.reservedEdge()) {
+		field, edge = field+1, up
 	}
-	r.offered = r.next + field<<r.scale
-	r.edge = max(r.edge, r.offered)
+	r.offered, r.edge = edge, max(r.edge, edge)
 	// A peer that is past our edge numbers its ACKs from there, and they must not look overtaken.
 	c.snd.windowSeq = min(c.snd.windowSeq, r.offered)
 	return uint16(field)
@@ -107,7 +108,7 @@ func (c *Conn) onConsumed(now time.Duration) {
 	}
 	// The peer knows the window from the last ACK, less what it has sent since.
 	left := max(r.offered-r.next, 0)
-	if left > int64(r.size/2) {
+	if left > int64(r.size>>1) {
 		return
 	}
 	if edge := c.openableEdge(); edge > r.offered && edge-r.next >= max(2*left, 1<<r.scale) && r.next > 1 {

@@ -25,6 +25,9 @@ type Histogram struct {
 	count    uint64
 	sum      float64
 	min, max time.Duration
+	// Most times fall on the page of the last. Keeping it at hand saves a cache miss where histograms are many.
+	recent   *page
+	recentAt int
 	pages    []*page
 	wraps    map[int]uint64 // how often a bucket's 32 bits overflowed
 }
@@ -50,11 +53,12 @@ func (h *Histogram) Add(d time.Duration) {
 	h.count++
 	h.sum += float64(d)
 	bucket := bucketOf(d)
-	if at := bucket >> pageBits; at < len(h.pages) && h.pages[at] != nil {
-		if counter := &h.pages[at][bucket&(pageSize-1)]; *counter != math.MaxUint32 {
-			*counter++
-			return
-		}
+	if at := bucket >> pageBits; at != h.recentAt || h.recent == nil {
+		h.recent, h.recentAt = h.page(at), at
+	}
+	if counter := &h.recent[bucket&(pageSize-1)]; *counter != math.MaxUint32 {
+		*counter++
+		return
 	}
 	h.addToBucket(bucket, 1)
 }
@@ -67,15 +71,19 @@ func (h *Histogram) AddZeros(n uint64) {
 	}
 }
 
-func (h *Histogram) addToBucket(bucket int, n uint64) {
-	at := bucket >> pageBits
+// page returns the page with that number, which it makes if need be.
+func (h *Histogram) page(at int) *page {
 	if at >= len(h.pages) {
 		h.pages = append(h.pages, make([]*page, at+1-len(h.pages))...)
 	}
 	if h.pages[at] == nil {
 		h.pages[at] = new(page)
 	}
-	counter := &h.pages[at][bucket%pageSize]
+	return h.pages[at]
+}
+
+func (h *Histogram) addToBucket(bucket int, n uint64) {
+	counter := &h.page(bucket >> pageBits)[bucket%pageSize]
 	n += uint64(*counter)
 	*counter = uint32(n)
 	if n>>32 != 0 {

@@ -33,7 +33,7 @@ type delivery struct {
 // acknowledgment and open window. So it is with nearly all that the receiver of a transfer gets.
 func (c *Conn) tellsNothing(seg *segment, acked int64) bool {
 	s := &c.snd
-	return s.una == s.next && s.end == acked && s.windowAck == acked && int(seg.Window)<<(s.scale&15) == s.peerWindow && seg.Window != 0 &&
+	return s.una == s.next && s.una == acked && s.windowAck == acked && int(seg.Window)<<(s.scale&scaleMask) == s.peerWindow && seg.Window != 0 &&
 		seg.options.SACKCount == 0 && c.rack.probeEnd == 0
 }
 
@@ -88,7 +88,7 @@ func (c *Conn) inputAck(now time.Duration, seg *segment, start, acked int64) {
 // updateWindow takes the peer's window unless the segment was overtaken, and reports whether it changed.
 func (c *Conn) updateWindow(now time.Duration, seg *segment, start, acked int64) bool {
 	s := &c.snd
-	window := int(seg.Window) << (s.scale & 15)
+	window := int(seg.Window) << (s.scale & scaleMask)
 	// A retransmission has an old sequence number, but a newer ACK shows that it is fresh.
 	if acked == s.windowAck && start < s.windowSeq {
 		return false

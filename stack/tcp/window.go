@@ -9,6 +9,8 @@ const (
 	initialReceiveBuffer = 256 << 10
 	// maxGrownBuffer keeps the window's unit at 1 KiB, under one segment.
 	maxGrownBuffer = 65535 << 10
+	// scaleMask changes no window scale, but spares each shift by one a test for a count over 63.
+	scaleMask = 15
 )
 
 // A roundMeter measures how far an offset moves within a round trip.
@@ -68,7 +70,7 @@ func (c *Conn) scarceEdge() int64 {
 // because a peer whose data vanishes behind an open window takes the path for dead.
 func (c *Conn) openableEdge() int64 {
 	r, m := &c.rcv, &c.host.memory
-	target := min(r.read+int64(r.size), r.next+65535<<(r.scale&15))
+	target := min(r.read+int64(r.size), r.next+65535<<(r.scale&scaleMask))
 	if m.underPressure() {
 		if target = min(target, c.scarceEdge()); m.exhausted() && target < r.offered {
 			return target
@@ -82,7 +84,7 @@ func (c *Conn) openableEdge() int64 {
 
 // advertiseWindow returns the window field of the next segment.
 func (c *Conn) advertiseWindow() uint16 {
-	r, scale := &c.rcv, c.rcv.scale&15
+	r, scale := &c.rcv, c.rcv.scale&scaleMask
 	field := max(c.openableEdge()-r.next, 0) >> scale
 	edge := r.next + field<<scale
 	// Scaling rounds down, which would pull the edge left. Round up instead,

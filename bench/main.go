@@ -18,7 +18,7 @@ import (
 var (
 	rounds   = flag.Int("rounds", 3, "how often to run each peer; the median is printed")
 	duration = flag.Duration("time", 2*time.Second, "length of each real-time measurement")
-	parts    = flag.String("parts", "stack,sim,scale", "which of stack, sim, scale, shell, ping, linux and tools to run")
+	parts    = flag.String("parts", "stack,sim,scale", "which of stack, sim, scale, memory, shell, ping, linux and tools to run")
 	only     = flag.String("peers", "", "run only the stacks, or rows of the linux part, whose names hold one of these comma-separated words")
 	profile  = flag.String("profile", "", "write the CPU profile of the last stack process to this `file`")
 	repeats  = flag.Int("repeats", 10, "runs behind each figure of the linux and tools parts")
@@ -37,11 +37,11 @@ func main() {
 	}
 	all := map[string]func(){
 		"stack": compareStacks, "sim": compareSimulators, "scale": measureScaling, "linux": compareWithLinux, "tools": compareUnderTools,
-		"shell": compareShells, "ping": comparePings,
+		"shell": compareShells, "ping": comparePings, "memory": measureMemory,
 	}
 	for part := range strings.SplitSeq(*parts, ",") {
 		if all[part] == nil {
-			log.Fatalf("unknown part %q; choose from stack, sim, scale, shell, ping, linux, tools", part)
+			log.Fatalf("unknown part %q; choose from stack, sim, scale, memory, shell, ping, linux, tools", part)
 		}
 		all[part]()
 	}

@@ -92,7 +92,16 @@ flows: [{cc: "fixed-window:segments=%[2]d"}]`, 240*window, window)), 1000*time.S
 }
 
 func BenchmarkBulk(b *testing.B) {
-	measurePackets(b, fromFile(b, "bench/ns2/bulk.yaml", "duration=720h"), time.Second)
+	measurePackets(b, fromFile(b, "bench/ns2/bulk.yaml", "duration=720h", "timing=real"), time.Second)
+}
+
+// Controllers that pace and that do not share a lossy link, with TCP's default settings.
+func BenchmarkMixed(b *testing.B) {
+	measurePackets(b, fromText(b, `
+duration: 720h
+warmup: 2s
+links: [{between: [a, b], forward: rate 100mbit delay 20ms limit 1bdp loss 0.01%}]
+flows: [{cc: cubic}, {cc: bbr}, {cc: knee}]`), time.Second)
 }
 
 func BenchmarkWeb(b *testing.B) {

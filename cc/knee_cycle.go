@@ -10,15 +10,18 @@ const (
 	kneeRatePower = 0.45
 	kneeDoubling  = 0.55 // seconds in which the gain doubles
 	// Near its last top a flow gains at most this much in a round trip, which bounds the queue on a long path.
-	kneeMostGain = 0.033
+	// The bound too is lower for faster flows, or those that meet it would not converge.
+	kneeMostGain   = 0.04
+	kneeBoundPower = 0.12
 
 	kneeBackoff = 0.89
 	// A backoff repeats this part of the last cycle's gain or loss of rate, up to a limit.
 	kneeMomentum    = 0.6
 	kneeMaxMomentum = 0.06
 
-	// A flow whose drain is stuck twice within this many seconds has a rival.
+	// A flow has a rival if, within about this many seconds, its drains get stuck twice, or more than kneeMostStalls stall.
 	kneeStuckMemory = 30
+	kneeMostStalls  = 4
 )
 
 // A kneeCycle is the state of climbing and draining.
@@ -31,10 +34,11 @@ type kneeCycle struct {
 	fromRide bool    // this drain ended a ride
 	resume   float64 // the rate at which a ride goes on
 
-	reviewAt, level float64 // of the drain's latest review
-	inVain          int     // further backoffs in this drain
-	stalledLevel    float64 // at the second of those
-	stuckAt         float64
+	reviewAt, level   float64 // of the drain's latest review
+	inVain            int     // further backoffs in this drain
+	stalledLevel      float64 // at the second of those
+	stalledAt, stalls float64 // a count that fades
+	stuckAt           float64
 }
 
 func (k *knee) watchQueue() {
@@ -43,7 +47,7 @@ func (k *knee) watchQueue() {
 	if k.settling() && (k.phase == kneeClimb || k.phase == kneeRide) {
 		k.backOff()
 	}
-	if p.low() {
+	if k.low() {
 		c.emptyAt, c.emptyRate = k.now, min(k.rate, k.meter.rate)
 	}
 }
@@ -51,7 +55,13 @@ func (k *knee) watchQueue() {
 // settling reports that the base delay has just fallen. So it held a queue, which may still be draining.
 func (k *knee) settling() bool { return k.path.baseFell() && k.without != "settling" }
 
-func (k *knee) empty() bool { return k.path.low() && !k.settling() }
+// low reports an empty queue. A drain cannot take away the time that a slower link needs for a segment.
+func (k *knee) low() bool {
+	p := &k.path
+	return p.queue < p.threshold()/2 || k.phase == kneeDrain && k.cycle.inVain > 0 && p.queue < p.threshold()/2+k.ride.segmentTime
+}
+
+func (k *knee) empty() bool { return k.low() && !k.settling() }
 
 // overdue reports that every knee flow at the bottleneck should now be draining its queue.
 func (k *knee) overdue() bool { return k.now-k.cycle.emptyAt > k.path.patience() }
@@ -64,7 +74,7 @@ func (k *knee) startClimb() {
 func (k *knee) climbOn(a *Ack, elapsed float64) {
 	p, c := &k.path, &k.cycle
 	// A queue that goes away by itself means that others saw it first, and backed off.
-	othersDrain := c.peak > p.beyondNoise(2.0/3) && p.queue < c.peak/4 && k.without != "joining"
+	othersDrain := c.peak > p.beyondNoise(0.5) && p.queue < c.peak/4 && k.without != "joining"
 	if p.standing() > p.threshold() || othersDrain {
 		k.backOff()
 		return
@@ -79,10 +89,11 @@ func (k *knee) speedUp(a *Ack, elapsed float64) {
 		c.cutAt = min(c.cutAt+elapsed, k.now)
 		return
 	}
-	doublings := min((k.now-c.cutAt)/kneeDoubling+kneeRatePower*math.Log2(kneeSlowRate/k.rate), 30)
+	slowness := math.Log2(kneeSlowRate / k.rate)
+	doublings := min((k.now-c.cutAt)/kneeDoubling+kneeRatePower*slowness, 30)
 	most := 0.5 / k.path.beat()
 	if k.rate < 1.2*c.top {
-		most = min(most, kneeMostGain/k.path.loop())
+		most = min(most, kneeMostGain/k.path.loop()*math.Exp2(kneeBoundPower*slowness))
 	}
 	k.rate *= 1 + min(kneeClimbGain*math.Exp2(doublings), most)*elapsed
 }
@@ -142,7 +153,10 @@ func (k *knee) reviewDrain() {
 		k.onStuck()
 	default:
 		if c.inVain++; c.inVain == 2 {
-			c.stalledLevel = p.level()
+			c.stalledLevel, c.stalledAt, c.stalls = p.level(), k.now, 1+c.stalls*math.Exp((c.stalledAt-k.now)/kneeStuckMemory)
+			if c.stalls > kneeMostStalls {
+				k.compete()
+			}
 		}
 		c.cutAt, c.reviewAt, c.resume = k.now, k.now, 0
 		k.setRate(k.rate * math.Pow(kneeBackoff, float64(c.inVain)))

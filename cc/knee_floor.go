@@ -85,7 +85,9 @@ func (k *knee) shadowLoss(mark, congested bool) {
 		k.startShadow()
 		f.held = max(f.held, k.meter.rate)
 	}
-	f.marked = mark && classic
+	if f.marked = mark && classic; mark {
+		f.claimLosses = 0
+	}
 	f.onLoss(k.now, k.window())
 }
 
@@ -112,7 +114,7 @@ func (k *knee) tendFloor(a *Ack, elapsed float64) {
 	cramped := k.now < f.crampedUntil
 	classic := cramped || f.marked // so the floor is the shadow's rate, whatever the queue does
 	capacity, share := math.Inf(1), kneeMaxShare
-	if measured := k.train.capacity(); measured > 0 && !cramped {
+	if measured := k.train.capacity(); measured > 0 && !cramped && (!f.marked || !k.pressed() || !p.hasQueue()) {
 		if capacity = measured; f.marked {
 			capacity, share = k.train.highest, kneeMarkedShare // an AQM with two queues shows only what the other leaves
 		}
@@ -158,7 +160,7 @@ func (k *knee) growShadow(a *Ack, elapsed, link float64) {
 	segments, window := float64(a.Bytes)/k.mss, k.window()
 	switch {
 	case s.Cwnd > kneeShadowLead*window+1, window > 1.1*s.Cwnd && !k.pressed():
-	case f.claimLosses > 0 && k.pressed() && s.Cwnd < kneeClaimShare*link && f.crampedUntil < k.now:
+	case f.claimLosses > 0 && k.pressed() && s.Cwnd < kneeClaimShare*link && f.crampedUntil < k.now && !f.marked:
 		s.SetWindow(s.Cwnd + segments*min(1, kneeClaimStep*link/s.Cwnd))
 	case !a.InRecovery:
 		s.curve.clock.elapsed += toDuration(elapsed)

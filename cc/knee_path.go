@@ -34,11 +34,10 @@ type kneePath struct {
 	sampled          bool
 	// base and baseRTT are the forward and round-trip times of the empty path.
 	base, baseRTT float64
-	// fellAt is when the base last fell well under baseMark, by the time of sending.
+	// fellAt is when the base last fell well under baseMark, faster than a clock drifts, by the time of sending.
 	baseMark, fellAt float64
 
 	queue, reverseQueue float64
-	segmentTime         float64 // of a link that has slowed, which the base does not hold
 	doubled             bool    // the RTT is twice its least, on a path so short that the filters miss that
 	emptyAt             float64 // when the last segment that met no queue was sent
 	noise               float64 // the mean step between forward samples
@@ -121,7 +120,7 @@ func (p *kneePath) moveBase(elapsed float64) {
 	}
 	p.baseRTT = min(p.baseRTT, forward+reverse)
 	p.base = min(max(p.base, p.baseRTT-reverse), forward)
-	if p.baseMark = max(p.baseMark, p.base); p.base < p.baseMark-p.threshold()/2 {
+	if p.baseMark = max(p.baseMark-kneeMaxDrift*elapsed, p.base); p.base < p.baseMark-p.threshold()/2 {
 		p.baseMark, p.fellAt = p.base, p.sent
 	}
 }
@@ -165,8 +164,6 @@ func (p *kneePath) beyondNoise(part float64) float64 { return part*p.setting + k
 func (p *kneePath) patience() float64 { return max(kneeDrainTime, 4*p.loop()) }
 
 func (p *kneePath) baseFell() bool { return p.sentBefore-p.fellAt < kneeStandingTime }
-
-func (p *kneePath) low() bool { return p.queue < p.threshold()/2+p.segmentTime }
 
 func (p *kneePath) hasQueue() bool { return p.queue > p.threshold()/3 }
 

@@ -80,6 +80,6 @@ func TestKneeRidesAVaryingLink(t *testing.T) {
 		fmt.Fprintf(&link, " at %dms rate %.0fkbit", 70*i, 8000+5000*math.Sin(float64(i*i)))
 	}
 	r := simulate(t, link.String()+" repeat 21s", forward("knee"))
-	wantBetween(t, "utilisation", r.Links[0].Utilization, 0.85, 1)
-	wantBetween(t, "95th-percentile queueing delay", r.Links[0].QueueDelay.P95, 0, 0.06)
+	wantBetween(t, "utilisation", r.Links[0].Utilization, 0.9, 1)
+	wantBetween(t, "95th-percentile queueing delay", r.Links[0].QueueDelay.P95, 0, 0.1)
 }

@@ -5,7 +5,6 @@ import "math"
 const (
 	// A flow rides for this many seconds after its rate has changed, and after its startup.
 	kneeRestlessTime = 8
-	kneeStartupRide  = 2
 	// The queue that it holds is one threshold longer for each factor e by which its rate is under kneeFastRate (2 Gbit/s).
 	kneeFastRate = 250e6
 	kneeRidePace = 1.25
@@ -22,9 +21,10 @@ const (
 // A kneeRider serves paths whose free rate changes. An empty queue hides every
 // rise in that rate, so the flow keeps a window, and with it a short queue.
 type kneeRider struct {
-	until    float64
-	usual    float64 // the delivery rate when the queue was last empty, or at the last change
-	queuedAt float64 // when the last segment that met a queue was sent
+	until       float64
+	usual       float64 // the delivery rate when the queue was last empty, or at the last change
+	segmentTime float64 // at the rate after that change
+	queuedAt    float64 // when the last segment that met a queue was sent
 }
 
 func (k *knee) restless() bool { return k.now < k.ride.until && k.without != "ride" }
@@ -32,25 +32,25 @@ func (k *knee) restless() bool { return k.now < k.ride.until && k.without != "ri
 // target is the queue that a riding flow aims at. A slower flow aims higher, and so gains on a faster one.
 func (k *knee) target() float64 {
 	p := &k.path
-	return p.setting*math.Log1p(kneeFastRate*p.rtt()/(k.rate*p.loop())) + p.segmentTime
+	return p.setting*math.Log1p(kneeFastRate*p.rtt()/(k.rate*p.loop())) + k.ride.segmentTime
 }
 
 // watchLink looks for a long queue with half the rate. A flow's own overshoot makes the queue, but costs no rate.
 func (k *knee) watchLink() {
 	p, r := &k.path, &k.ride
 	if !k.restless() {
-		p.segmentTime = 0
+		r.segmentTime = 0
 	}
 	if p.hasQueue() {
 		r.queuedAt = p.sent
 	}
-	if p.low() {
+	if k.low() {
 		r.usual = k.meter.rate
 	}
 	if k.meter.rate >= r.usual/2 || p.queue <= 2*k.target() || k.pressed() || k.phase == kneeStartup {
 		return
 	}
-	r.until, r.usual, p.segmentTime = k.now+kneeRestlessTime, k.meter.rate, min(k.mss/k.meter.rate, kneeMaxSegmentTime)
+	r.until, r.usual, r.segmentTime = k.now+kneeRestlessTime, k.meter.rate, min(k.mss/k.meter.rate, kneeMaxSegmentTime)
 	if k.overdue() {
 		k.setRate(min(k.rate, kneeBackoff*k.meter.rate))
 	} else if k.phase != kneeRide {
@@ -85,7 +85,7 @@ func (k *knee) startUp(a *Ack, window float64) {
 
 func (k *knee) endStartup() {
 	if k.startupEnd == 0 {
-		k.ride.until = k.now + kneeStartupRide
+		k.ride.until = k.now + kneeRestlessTime
 	}
 	k.startRide(0)
 }
@@ -104,7 +104,7 @@ func (k *knee) rideOn(a *Ack) {
 		k.backOff()
 		return
 	}
-	idleRounds := max(p.sent-k.ride.queuedAt, 0) / max(p.loop(), kneeRideRound, kneeNoiseRounds*p.noise)
+	idleRounds := max(p.sent-k.ride.queuedAt, 0) / max(p.loop(), kneeStandingTime, kneeNoiseRounds*p.noise)
 	noRoom := k.floor.lostLately(k.now)
 	if k.empty() && (!k.restless() || noRoom && idleRounds > 1) {
 		k.setRate(min(k.rate, k.meter.rate))

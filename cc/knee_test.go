@@ -7,19 +7,17 @@ import (
 	"github.com/knee-tcp/knee/cc"
 )
 
-// kneeInClimb returns a flow that has left its startup and climbed to 100 segments on an empty path.
+// kneeInClimb returns a flow that has left its startup, and climbs on an empty path.
 func kneeInClimb(t *testing.T) *flow {
 	t.Helper()
 	f := newFlow("knee")
 	f.Rounds(3, baseRTT)
 	f.Rounds(1, 2*baseRTT)
-	f.Rounds(4, baseRTT)
-	for i := 0; i < 100 && f.Window() < 100; i++ {
+	for f.Now < 10*time.Second { // the ride after the startup
+		f.Rounds(3, baseRTT+20*ms)
 		f.Rounds(1, baseRTT)
 	}
-	// One cycle ends the fast climb.
-	f.Rounds(2, baseRTT+10*ms)
-	f.Rounds(3, baseRTT)
+	f.Rounds(4, baseRTT)
 	if phase := f.Gauge("phase"); phase != 1 {
 		t.Fatalf("phase = %v, want the climb", phase)
 	}

@@ -2,8 +2,8 @@ title: The knee controller against its rivals
 about: >
   Each seed draws a path of 5-500 Mbit/s, 10-200 ms and a buffer of 0.5-8 BDP, evenly in the
   logarithm, and every controller meets the same paths. A target is met if nine paths in ten meet it.
-  The controller was designed on seeds under 2000. The cellular cases need Mahimahi's traces;
-  `--var traces=DIR` says where they are.
+  The controller was designed on seeds under 3000. The cellular cases need Mahimahi's traces, and `starlink`
+  needs LeoCC's; `--var traces=DIR` says where they are.
 
 scenario:
   duration: $(seconds)s
@@ -47,7 +47,7 @@ vars:
 
 grid:
   cc: [knee, cubic, bbr, copa, vegas, dbaimd, sync]
-seeds: 2001..2020
+seeds: 3001..3020
 
 measures:
   utilization: links[0].utilization
@@ -86,12 +86,12 @@ cases:
   drift:
     vars: {ppm: "$(seed % 2 == 0 ? 500 : -500)", seconds: 3600}
     grid: {cc: [knee]}
-    seeds: 2001..2010
+    seeds: 3001..3010
     measures: {met: at_knee}
   # An hour for every rival would cost more than all the other cases together.
   drift-5min:
     vars: {ppm: "$(seed % 2 == 0 ? 500 : -500)", seconds: 300}
-    seeds: 2001..2010
+    seeds: 3001..3010
     measures: {met: at_knee}
   longer-route:
     vars: {change: at 20s delay $(rtt / 2 + 30)ms, warmup: 40, seconds: 60}
@@ -124,6 +124,7 @@ cases:
         - {name: far, cc: $cc, start: 0s..5s, extra_rtt: $(far_rtt - rtt)ms}
     measures: {smaller: min(result.flows.goodput_bps) / sum(result.flows.goodput_bps), met: smaller >= 0.3}
     grid: &with-cubic {cc: [knee, cubic]}
+    tun: &knee-only {grid: {cc: [knee]}}
   crowd:
     vars: {packets_each: "$(loguniform(1, 8))", flows: "$(max(2, floor(bdp / packets_each)))", spread: 5}
     grid: *with-cubic
@@ -150,6 +151,7 @@ cases:
       seconds: $(11 * step)
     measures: {met: utilization >= 0.88 && loss < 0.005 && delay_ms < 100}
     grid: {cc: [knee, cubic, bbr, copa]}
+    tun: {<<: *knee-only, vars: {warmup: $(3 * step), seconds: $(7 * step)}}
   policer:
     vars: {flows: 1, bucket_ms: "$(loguniform(50, 1000))", impairment: "police rate $(mbit / 5)mbit burst $(max(15000, round(25 * mbit * bucket_ms)))b"}
     measures: &goodput {mbps: goodput_bps / 1e6}
@@ -226,24 +228,25 @@ cases:
     vars: {data: up, acks: down, mbit: 5, flows: 1, seconds: 120, warmup: 0}
 
 quick:
-  seeds: 2001..2002
-  cases: [alone, late-comers, reverse, beside-cubic, beside-reno, longer-route, shorter-route, random-loss, jitter, no-option, lte-down]
+  seeds: 3001..3002
+  cases: [alone, late-comers, reverse, beside-cubic, beside-reno, longer-route, shorter-route, random-loss, jitter, no-option, lte-down, far-flow, crowd, steps]
   vars: {fastest: 50}
 
 tun:
-  seeds: 2001..2002
-  cases: [alone, reverse, beside-kernel-cubic, kernel-peer]
+  seeds: 3001..3002
+  cases: [alone, reverse, beside-kernel-cubic, kernel-peer, far-flow, steps]
   grid: {cc: [knee]}
   vars: {fastest: 100, seconds: 30, warmup: 10}
 
 figures:
   - title: Share of paths that meet the target
     kind: table
-    where: {case: [alone, late-comers, reverse, beside-cubic, beside-reno, drift, drift-5min, longer-route, shorter-route, random-loss, jitter, no-option, kernel-peer, beside-kernel-cubic]}
+    where: {case: [alone, late-comers, reverse, beside-cubic, beside-reno, drift, drift-5min, longer-route, shorter-route, random-loss, jitter, no-option, kernel-peer, beside-kernel-cubic,
+                   far-flow, equals, steps, marks, dualpi2]}
     y: {met: met, utilisation: utilization, 95th-percentile delay (ms): delay_ms}
-  - title: Throughput against delay on LTE
+  - title: Throughput against delay on links that vary
     kind: scatter
-    where: {case: [lte-down, lte-up]}
+    where: {case: [lte-down, lte-up, slots, starlink]}
     each: [case]
     x: delay_ms
     y: mbps
@@ -287,5 +290,41 @@ claims:
     holds: *nine
   - claim: The first claim holds without the Sync option
     where: {cc: knee, case: [no-option, kernel-peer]}
+    value: met
+    holds: *nine
+  - claim: Two flows whose RTTs differ up to sixteenfold each get 30%
+    where: {cc: knee, case: far-flow}
+    value: met
+    holds: *nine
+  - claim: With up to one flow for each packet of the BDP, it loses no more than CUBIC
+    where: {cc: knee, case: crowd}
+    against: {cc: cubic}
+    value: loss <= other.loss
+    holds: *nine
+  - claim: From 100 µs to 600 ms, equal flows reach a Jain's index of 0.95
+    where: {cc: knee, case: equals}
+    value: met
+    holds: *nine
+  - claim: When the rate steps tenfold, it uses 0.88 of the link, loses under 0.5% and queues under 100 ms
+    where: {cc: knee, case: steps}
+    value: met
+    holds: *nine
+  - claim: Under a policer, slots or Starlink, no rival has both more throughput and a millisecond less delay
+    where: {cc: knee, case: [policer, slots, starlink]}
+    against: {cc: [cubic, bbr, copa, vegas, dbaimd, sync]}
+    value: let rate = mbps; let delay = delay_ms; none(others, .mbps > rate && .delay_ms < delay - 1)
+    holds: *nine
+  - claim: A 10 MB transfer ends within 10% of CUBIC's time
+    where: {cc: knee, case: transfer}
+    against: {cc: cubic}
+    value: took_s <= 1.1 * other.took_s
+    holds: *nine
+  - claim: It takes from CUBIC flows no more than another CUBIC flow does, with a tenth of the link for chance
+    where: {cc: knee, case: [harm-to-one, harm-to-several]}
+    against: {cc: cubic}
+    value: other.rivals_get - rivals_get <= 0.1
+    holds: *nine
+  - claim: With ECN it takes 25-75% beside CUBIC under CoDel, and beside Prague in DualPI2, and loses under 0.5%
+    where: {cc: knee, case: [marks, dualpi2]}
     value: met
     holds: *nine

@@ -74,7 +74,7 @@ func (k *knee) startClimb() {
 func (k *knee) climbOn(a *Ack, elapsed float64) {
 	p, c := &k.path, &k.cycle
 	// A queue that goes away by itself means that others saw it first, and backed off.
-	othersDrain := c.peak > p.beyondNoise(0.5) && p.queue < c.peak/4 && k.without != "joining"
+	othersDrain := c.peak > p.beyondNoise(0.6) && p.queue < c.peak/4 && k.without != "joining"
 	if p.standing() > p.threshold() || othersDrain {
 		k.backOff()
 		return
@@ -146,7 +146,7 @@ func (k *knee) reviewDrain() {
 	switch {
 	case fall > (1-kneeBackoff)/3*elapsed:
 	case !k.overdue():
-		if p.queue > 1.5*p.threshold()+p.loop()/16 && !k.pressed() && k.without != "following" {
+		if p.queue > min(1.5*p.threshold()+p.loop()/16, 0.75*k.target()) && !k.pressed() && k.without != "following" {
 			k.startRide(c.resume * p.rtt() / p.loop())
 		}
 	case c.inVain > 2 && k.now-k.began > kneeDrainTime:

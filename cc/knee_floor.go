@@ -47,7 +47,7 @@ type kneeFloor struct {
 	falling         bool
 	lookAt, level   float64 // of the last look at the queue's direction
 	dips            float64
-	lowest, highest float64 // the queue since the last dip
+	lowest, highest float64 // the RTT since the last dip
 }
 
 func (f *kneeFloor) active() bool { return f.shadow.Cwnd > 0 }
@@ -172,7 +172,8 @@ func (k *knee) growShadow(a *Ack, elapsed, link float64) {
 // A delay that not even the last dip moved is no queue, but a longer path.
 func (k *knee) dip() bool {
 	p, f := &k.path, &k.floor
-	f.lowest, f.highest = min(f.lowest, p.queue), max(f.highest, p.queue)
+	rtt := p.level() + p.reverse.least // which neither the base nor a drifting clock moves
+	f.lowest, f.highest = min(f.lowest, rtt), max(f.highest, rtt)
 	dips := math.Floor((k.now - k.cycle.emptyAt) / kneeDipTime)
 	due := dips > f.dips && !f.falling && k.without != "dips"
 	switch f.dips = dips; {
@@ -180,7 +181,7 @@ func (k *knee) dip() bool {
 	case f.highest-f.lowest < p.threshold() && k.now-f.lostAt > kneeDipTime:
 		k.rebase(k.rate)
 	default:
-		f.rate, f.lowest, f.highest = kneeDipDepth*f.rate, p.queue, p.queue
+		f.rate, f.lowest, f.highest = kneeDipDepth*f.rate, rtt, rtt
 		f.falling, f.lookAt, f.level = true, k.now, p.level()
 	}
 	return due

@@ -35,7 +35,7 @@ func (k *knee) target() float64 {
 	return p.setting*math.Log1p(kneeFastRate*p.rtt()/(k.rate*p.loop())) + k.ride.segmentTime
 }
 
-// watchLink looks for a long queue with half the rate. A flow's own overshoot makes the queue, but costs no rate.
+// watchLink looks for a long queue with a fall in the rate. A flow's own overshoot makes the queue, but costs no rate.
 func (k *knee) watchLink() {
 	p, r := &k.path, &k.ride
 	if !k.restless() {
@@ -47,7 +47,8 @@ func (k *knee) watchLink() {
 	if k.low() {
 		r.usual = k.meter.rate
 	}
-	if k.meter.rate >= r.usual/2 || p.queue <= 2*k.target() || k.pressed() || k.phase == kneeStartup {
+	fell := k.meter.rate < r.usual*max(0.85-10/k.window(), 0.5) // a small window is measured roughly
+	if !fell || p.queue <= 2*k.target() || k.pressed() || k.phase == kneeStartup {
 		return
 	}
 	r.until, r.usual, r.segmentTime = k.now+kneeRestlessTime, k.meter.rate, min(k.mss/k.meter.rate, kneeMaxSegmentTime)

@@ -1,0 +1,54 @@
+title: What each mechanism of the knee controller buys
+about: >
+  The table of docs/knee-controller.md. Each case takes one mechanism out, on a path where it matters.
+
+scenario:
+  duration: $(seconds)s
+  warmup: $(warmup)s
+  sample_interval: "off"
+  links: [{between: [left, right], forward: $link}]
+  flows:
+    - {name: own, cc: $cc, count: $count, start: 0s..$(spread)s, stagger: $(stagger)s, tcp: {ecn: $ecn}}
+    - {if: $(rival != ""), name: rival, cc: $rival, start: 0s..1s, stop: $(leaves)s, tcp: {ecn: $ecn}}
+vars: {seconds: 60, warmup: 20, count: 1, spread: 1, stagger: 0, rival: "", leaves: $seconds, ecn: false}
+grid:
+  controller: {whole: {cc: knee}, without: {cc: "knee:without=$case"}}
+seeds: 4001..4010
+
+cases:
+  momentum:
+    vars: {link: rate 50mbit delay 80ms limit 2bdp, count: 4}
+    measures: &fair {figure: fairness}
+  joining:
+    vars: {link: rate 10mbit delay 10ms limit 4bdp, count: 4}
+    measures: *fair
+  settling:
+    vars: {link: rate 20mbit delay 20ms limit 8bdp, count: 16, spread: 5}
+    measures: &queue {figure: "1000 * links[0].queue_delay_s.mean"}
+  ride:
+    vars: &steps {link: rate 50mbit delay 20ms limit 500 at 5s rate 5mbit repeat 10s}
+    measures: &used {figure: "links[0].utilization"}
+  boost:
+    vars: {link: rate 50mbit delay 50ms limit 1000 at 5s rate 5mbit repeat 10s}
+    measures: *used
+  following:
+    vars: {link: rate 20mbit delay 10ms limit 8bdp, count: 4, stagger: 10, warmup: 32, seconds: 42}
+    measures: *fair
+  squeeze:
+    vars: {link: rate 20mbit delay 6ms limit 1bdp, rival: cubic}
+    measures: &share {figure: 'flow("own").goodput_bps / sum(flows.goodput_bps)'}
+  claim:
+    vars: {link: rate 100mbit delay 40ms limit 4bdp, rival: cubic}
+    measures: *share
+  dips:
+    vars: {link: rate 20mbit delay 20ms limit 2bdp at 30s delay 50ms, rival: cubic, leaves: 30, warmup: 60, seconds: 80}
+    measures: *used
+  classic:
+    vars: {link: rate 20mbit delay 10ms limit 500 aqm dualpi2, rival: prague, ecn: true}
+    measures: *share
+  heavy-loss:
+    vars: {link: rate 100mbit police rate 10mbit burst 100kb delay 20ms}
+    measures: {figure: "links[0].loss"}
+
+figures:
+  - {title: With and without each mechanism, kind: table, y: [figure], columns: [controller]}

@@ -66,9 +66,14 @@ warmup: 45s
 links: [{between: [left, right], forward: %s}]
 flows: [{cc: knee, count: 4}, {cc: cubic, start: 5s, stop: 30s}]
 `, kneeLink))
-	floors := r.Series.Flows[0].Column("cc_floor_bits_per_second")
-	if !slices.ContainsFunc(floors, func(floor float64) bool { return floor > 0 }) {
-		t.Fatal("the first flow never competed")
+	competed := 0
+	for _, flow := range r.Series.Flows {
+		if slices.ContainsFunc(flow.Column("cc_floor_bits_per_second"), func(floor float64) bool { return floor > 0 }) {
+			competed++
+		}
+	}
+	if competed < 2 {
+		t.Fatalf("%d flows competed, which is too few to keep each other competing", competed)
 	}
 	wantBetween(t, "95th-percentile queueing delay", r.Links[0].QueueDelay.P95, 0, 0.015)
 }

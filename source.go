@@ -5,14 +5,14 @@ package knee
 import (
 	"embed"
 
-	"github.com/knee-tcp/knee/internal/version"
+	"github.com/knee-tcp/knee/internal/base/version"
 )
 
 //go:embed algo/*.go cc/*.go emu/*.go emu/*.s exporter/*.go option/*.go stack/*.go stack/ack/*.go stack/tcp/*.go tun/*.go cmd/mode.go cmd/sweep_flags.go
-//go:embed internal/atomicfile internal/capture internal/collect internal/dialect internal/histogram internal/packmime internal/result
-//go:embed internal/scenario internal/sim internal/suggest internal/summary internal/sweep internal/sysctl internal/textfile
-//go:embed internal/timer internal/units internal/version internal/wire internal/workload internal/yamldoc
-//go:embed internal/batchio/*.go internal/packetio/*.go
+//go:embed internal/base/atomicfile internal/capture internal/collect internal/base/dialect internal/base/histogram internal/packmime internal/result
+//go:embed internal/scenario internal/sim internal/base/suggest internal/summary internal/sweep internal/base/sysctl internal/base/textfile
+//go:embed internal/base/timer internal/base/units internal/base/version internal/base/wire internal/workload internal/base/yamldoc
+//go:embed internal/base/batchio/*.go internal/base/packetio/*.go
 var source embed.FS
 
 func init() { version.SetSource(source) }

@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/knee-tcp/knee/internal/sysctl"
+	"github.com/knee-tcp/knee/internal/base/sysctl"
+	"github.com/knee-tcp/knee/internal/base/units"
+	"github.com/knee-tcp/knee/internal/base/version"
 	"github.com/knee-tcp/knee/internal/testbed"
-	"github.com/knee-tcp/knee/internal/units"
-	"github.com/knee-tcp/knee/internal/version"
 )
 
 func init() { addCommand(newDoctorCommand) }

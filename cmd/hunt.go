@@ -10,11 +10,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/knee-tcp/knee/cc"
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/collect"
 	"github.com/knee-tcp/knee/internal/hunt"
 	"github.com/knee-tcp/knee/internal/result"
 	"github.com/knee-tcp/knee/internal/sweep"
-	"github.com/knee-tcp/knee/internal/units"
 )
 
 func init() { addCommand(newHuntCommand) }

@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/knee-tcp/knee/emu"
+	"github.com/knee-tcp/knee/internal/base/textfile"
 	"github.com/knee-tcp/knee/internal/integrations"
 	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/textfile"
 )
 
 func init() { addCommand(newPrintCommand) }

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/knee-tcp/knee/internal/base/suggest"
 	"github.com/knee-tcp/knee/internal/report"
 	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/suggest"
 	"github.com/knee-tcp/knee/internal/summary"
 	"github.com/knee-tcp/knee/internal/sweep"
 	"github.com/knee-tcp/knee/scenarios"

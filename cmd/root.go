@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	_ "github.com/knee-tcp/knee" // tells package version the source
-	"github.com/knee-tcp/knee/internal/version"
+	"github.com/knee-tcp/knee/internal/base/version"
 )
 
 var (

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/collect"
 	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/units"
 	"github.com/knee-tcp/knee/internal/workload"
 )
 

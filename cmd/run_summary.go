@@ -8,8 +8,8 @@ import (
 	"text/tabwriter"
 
 	"github.com/knee-tcp/knee/emu"
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/units"
 )
 
 // With more connections than this, the summary shows only their groups.

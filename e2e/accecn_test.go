@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/knee-tcp/knee/internal/base/sysctl"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/sysctl"
-	"github.com/knee-tcp/knee/internal/testenv"
 )
 
 // accurateRun asks for Accurate ECN over a link that marks one packet in twenty.

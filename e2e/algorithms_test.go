@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/knee-tcp/knee/cc"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/testenv"
 	"github.com/knee-tcp/knee/stack/ack"
 )
 

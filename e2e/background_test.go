@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 // jobPatience is long, for a machine that is busy with other tests.

@@ -5,8 +5,8 @@ import (
 	"runtime"
 	"testing"
 
+	"github.com/knee-tcp/knee/internal/base/testenv"
 	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/testenv"
 )
 
 // Above 1 Gbit/s ACKs cross the devices in trains.

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 // A tab is a page of headless Chromium, driven over the DevTools protocol's pipes.

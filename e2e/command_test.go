@@ -10,8 +10,8 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/knee-tcp/knee/internal/base/testenv"
 	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/testenv"
 )
 
 const commandLink = "links: [{between: [left, right], forward: rate 10mbit delay 10ms limit 100}]\n"

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 // docsPrelude gives a page's commands a machine of their own, and stands in

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 func startEmu(t *testing.T, args ...string) (j *job, left, right *testenv.Namespace) {

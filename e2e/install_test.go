@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 // mustRunIn runs a program in a directory, and returns its standard output.

@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 func TestADaemonServesOnceItsCommandHasReturned(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 const kneeServerAddress = "198.18.0.2"

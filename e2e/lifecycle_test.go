@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/knee-tcp/knee/internal/base/testenv"
 	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/testenv"
 )
 
 // childrenOf returns a process's children by their arguments.

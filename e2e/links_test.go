@@ -8,8 +8,8 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/knee-tcp/knee/internal/base/testenv"
 	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/testenv"
 )
 
 func wantAll(t *testing.T, text string, parts ...string) {

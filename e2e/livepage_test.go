@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/exporter"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 	"github.com/knee-tcp/knee/internal/monitor"
-	"github.com/knee-tcp/knee/internal/testenv"
 )
 
 func TestLivePageFollowsARun(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 // recipe returns the shell block of docs/iperf3.md whose first line is the given comment.

@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 // startRelayOfManual runs a block of docs/relay.md, whose last line is the relay, in a folder.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 func TestReportInABrowser(t *testing.T) {

@@ -15,8 +15,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/knee-tcp/knee/internal/base/testenv"
 	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/testenv"
 )
 
 // The addresses of the first shell in a namespace, as a URL has them.

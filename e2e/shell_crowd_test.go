@@ -8,7 +8,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 // peakMemory adds up the most that knee and its emulator have had resident.

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 func noise(size int, seed int) []byte {

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 // BenchmarkIperf times each pairing of client and server in one namespace, with no emulator.

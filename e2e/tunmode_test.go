@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/knee-tcp/knee/internal/base/testenv"
 	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/testenv"
 )
 
 // mostEarly, in seconds, is the most that the emulator takes out of a delay for its own overhead.

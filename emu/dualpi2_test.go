@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/wire"
+	"github.com/knee-tcp/knee/internal/base/wire"
 )
 
 func TestL4SPacketsPassTheClassicQueue(t *testing.T) {

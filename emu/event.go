@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/wire"
+	"github.com/knee-tcp/knee/internal/base/wire"
 )
 
 // An EventKind says what happened to a packet.

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/wire"
+	"github.com/knee-tcp/knee/internal/base/wire"
 )
 
 const ms = time.Millisecond

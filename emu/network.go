@@ -16,7 +16,7 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/timer"
+	"github.com/knee-tcp/knee/internal/base/timer"
 )
 
 // Never is the deadline of a network that holds no packet.

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/wire"
+	"github.com/knee-tcp/knee/internal/base/wire"
 )
 
 func TestPacketsCrossEachLinkInTurn(t *testing.T) {

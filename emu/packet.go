@@ -6,7 +6,7 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/knee-tcp/knee/internal/wire"
+	"github.com/knee-tcp/knee/internal/base/wire"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/suggest"
+	"github.com/knee-tcp/knee/internal/base/suggest"
 )
 
 const exampleLink = "rate 10mbit delay 20ms"

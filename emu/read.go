@@ -6,9 +6,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/knee-tcp/knee/internal/dialect"
-	"github.com/knee-tcp/knee/internal/textfile"
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/dialect"
+	"github.com/knee-tcp/knee/internal/base/textfile"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 // Room for a timetable of some thousands of steps.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 
-	"github.com/knee-tcp/knee/internal/wire"
+	"github.com/knee-tcp/knee/internal/base/wire"
 )
 
 // Limits on a network's size. The routing table grows with the square of the nodes.

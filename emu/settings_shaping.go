@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 func (p *parser) shaper() error {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 // A table has one column of values, or one of times and one of values.

@@ -7,7 +7,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 const defaultDelayStep = 10 * time.Millisecond

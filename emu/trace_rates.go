@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 // A rateTrace gives a rate that holds from each time to the next. It loops.

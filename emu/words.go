@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 var (

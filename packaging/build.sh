@@ -36,7 +36,7 @@ trap 'rm -rf "$work"' EXIT
 tree=$work/tree
 
 export CGO_ENABLED=0
-build() { go build -trimpath -ldflags "-s -w -X $(go list -m)/internal/version.stamp=$VERSION" -o "$1" ./cmd/knee; }
+build() { go build -trimpath -ldflags "-s -w -X $(go list -m)/internal/base/version.stamp=$VERSION" -o "$1" ./cmd/knee; }
 build "$out/knee"
 
 # The completions come from running knee, so a cross build needs a native one too.

@@ -3,7 +3,7 @@ package tun
 import (
 	"bytes"
 
-	"github.com/knee-tcp/knee/internal/wire"
+	"github.com/knee-tcp/knee/internal/base/wire"
 )
 
 // Fields of the IP headers.

@@ -1,7 +1,7 @@
 package tun
 
 import (
-	"github.com/knee-tcp/knee/internal/batchio"
+	"github.com/knee-tcp/knee/internal/base/batchio"
 )
 
 // slotSize holds a packet of the usual MTU. For a larger one the copy would cost more than its own system call.

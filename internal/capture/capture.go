@@ -10,8 +10,8 @@ import (
 	"github.com/google/gopacket/layers"
 	"github.com/google/gopacket/pcapgo"
 
-	"github.com/knee-tcp/knee/internal/atomicfile"
-	"github.com/knee-tcp/knee/internal/version"
+	"github.com/knee-tcp/knee/internal/base/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/version"
 )
 
 // Extension ends the name of every capture.

@@ -4,9 +4,9 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/emu"
-	"github.com/knee-tcp/knee/internal/histogram"
+	"github.com/knee-tcp/knee/internal/base/histogram"
+	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/wire"
 	"github.com/knee-tcp/knee/internal/workload"
 )
 

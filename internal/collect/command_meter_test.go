@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/emu"
+	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/internal/result"
 	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/wire"
 )
 
 const testPacketSize = 1000

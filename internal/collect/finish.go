@@ -6,10 +6,10 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/emu"
+	"github.com/knee-tcp/knee/internal/base/units"
+	"github.com/knee-tcp/knee/internal/base/version"
 	"github.com/knee-tcp/knee/internal/result"
 	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/units"
-	"github.com/knee-tcp/knee/internal/version"
 	"github.com/knee-tcp/knee/internal/workload"
 )
 

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/result"
 	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/units"
 )
 
 // A ProgramReport says how one side of a command stream ran.

@@ -12,7 +12,7 @@ import (
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
-	"github.com/knee-tcp/knee/internal/sysctl"
+	"github.com/knee-tcp/knee/internal/base/sysctl"
 )
 
 // The stack is a host behind the kernel, which must route and forward for it.

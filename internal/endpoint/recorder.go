@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/exporter"
+	"github.com/knee-tcp/knee/internal/base/version"
 	"github.com/knee-tcp/knee/internal/collect"
 	"github.com/knee-tcp/knee/internal/result"
 	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/version"
 	"github.com/knee-tcp/knee/internal/workload"
 	"github.com/knee-tcp/knee/stack/tcp"
 )

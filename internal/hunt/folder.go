@@ -8,7 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/knee-tcp/knee/internal/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/atomicfile"
 	"github.com/knee-tcp/knee/internal/result"
 )
 

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/version"
+	"github.com/knee-tcp/knee/internal/base/version"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 // ParseSize reads a size as iperf3's flags give it: 128K or 1.5M, in powers of 1,024.

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/knee-tcp/knee/internal/version"
+	"github.com/knee-tcp/knee/internal/base/version"
 )
 
 // A report is the -J document. Its keys are iperf3's, with one-way delays added.

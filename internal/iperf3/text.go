@@ -7,7 +7,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 const separator = "- - - - - - - - - - - - - - - - - - - - - - - - -\n"

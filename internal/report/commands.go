@@ -3,9 +3,9 @@ package report
 // Command flows, in a table and figures of their own and beside the bulk flows.
 
 import (
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/result"
 	"github.com/knee-tcp/knee/internal/summary"
-	"github.com/knee-tcp/knee/internal/units"
 )
 
 const commandRateNote = "A command flow shows all the payload that arrived the way that carried more, its own headers and repeats included."

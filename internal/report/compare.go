@@ -4,8 +4,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/summary"
-	"github.com/knee-tcp/knee/internal/units"
 )
 
 // comparisonSection sets runs side by side, each in one colour throughout.

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/report/chart"
 	"github.com/knee-tcp/knee/internal/result"
 	"github.com/knee-tcp/knee/internal/summary"
-	"github.com/knee-tcp/knee/internal/units"
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 

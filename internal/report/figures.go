@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/report/chart"
 	"github.com/knee-tcp/knee/internal/summary"
-	"github.com/knee-tcp/knee/internal/units"
 )
 
 // Scales from a result's units to a figure's.

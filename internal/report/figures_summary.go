@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/result"
 	"github.com/knee-tcp/knee/internal/summary"
-	"github.com/knee-tcp/knee/internal/units"
 )
 
 func newCDF(name, title, x string) *figure {

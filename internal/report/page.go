@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/knee-tcp/knee/internal/base/version"
 	"github.com/knee-tcp/knee/internal/report/chart"
 	"github.com/knee-tcp/knee/internal/summary"
-	"github.com/knee-tcp/knee/internal/version"
 )
 
 // A page is what the template shows. All its strings are users' text, but for the figures' SVG.

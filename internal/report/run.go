@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/units"
 )
 
 type run struct {

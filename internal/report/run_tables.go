@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/result"
 	"github.com/knee-tcp/knee/internal/summary"
-	"github.com/knee-tcp/knee/internal/units"
 )
 
 func optional[T any](value *T, format func(T) string) string {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/knee-tcp/knee/internal/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/atomicfile"
 	"github.com/knee-tcp/knee/internal/result"
 )
 

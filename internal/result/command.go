@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/knee-tcp/knee/internal/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/atomicfile"
 )
 
 // Command is one client of a command flow with its server, as the emulator saw them.

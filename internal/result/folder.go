@@ -10,7 +10,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/knee-tcp/knee/internal/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/atomicfile"
 )
 
 // The files of a result folder, beside the time series.

@@ -3,7 +3,7 @@
 // cover the whole run; rates, means and percentiles leave out the warm-up.
 package result
 
-import "github.com/knee-tcp/knee/internal/histogram"
+import "github.com/knee-tcp/knee/internal/base/histogram"
 
 // Version is the format's version.
 const Version = 1

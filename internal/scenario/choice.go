@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/yamldoc"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 )
 
 // A Choice gives each connection a value: from a list, in turn, or else at

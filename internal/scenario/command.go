@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/wire"
-	"github.com/knee-tcp/knee/internal/yamldoc"
+	"github.com/knee-tcp/knee/internal/base/wire"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 )
 
 // Programs choose their own ports and protocols, so a command stream is known

@@ -6,9 +6,9 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/units"
-	"github.com/knee-tcp/knee/internal/wire"
-	"github.com/knee-tcp/knee/internal/yamldoc"
+	"github.com/knee-tcp/knee/internal/base/units"
+	"github.com/knee-tcp/knee/internal/base/wire"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 )
 
 // StampSize is the payload that gives a datagram its number and the time it was sent.

@@ -6,9 +6,9 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/dialect"
-	"github.com/knee-tcp/knee/internal/textfile"
-	"github.com/knee-tcp/knee/internal/yamldoc"
+	"github.com/knee-tcp/knee/internal/base/dialect"
+	"github.com/knee-tcp/knee/internal/base/textfile"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 )
 
 // A Document is a scenario file that can still be edited. Its errors are *yamldoc.Error.

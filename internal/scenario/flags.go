@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/yamldoc"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 )
 
 // Flags returns the flags with which knee run makes this run without a file, and keeps time series of it.

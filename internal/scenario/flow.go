@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/timer"
-	"github.com/knee-tcp/knee/internal/units"
-	"github.com/knee-tcp/knee/internal/yamldoc"
+	"github.com/knee-tcp/knee/internal/base/timer"
+	"github.com/knee-tcp/knee/internal/base/units"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 )
 
 // A flowReader holds the parts of a flow's entry that only shape its streams.

@@ -6,9 +6,9 @@ import (
 	"net/netip"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/suggest"
-	"github.com/knee-tcp/knee/internal/units"
-	"github.com/knee-tcp/knee/internal/yamldoc"
+	"github.com/knee-tcp/knee/internal/base/suggest"
+	"github.com/knee-tcp/knee/internal/base/units"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 )
 
 var errNoLinks = errors.New("the scenario has no links; add one, as in links: [{between: [left, right], forward: rate 10mbit delay 20ms}]")

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/knee-tcp/knee/emu"
-	"github.com/knee-tcp/knee/internal/textfile"
-	"github.com/knee-tcp/knee/internal/yamldoc"
+	"github.com/knee-tcp/knee/internal/base/textfile"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 )
 
 // maxTraceBytes bounds a scenario's traces together, each counted as often as it is read.

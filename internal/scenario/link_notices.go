@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/knee-tcp/knee/emu"
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 // LinkNotices says what a user should know of how a link was read. It takes the

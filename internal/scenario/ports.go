@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/emu"
+	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/internal/packmime"
-	"github.com/knee-tcp/knee/internal/wire"
 )
 
 // A packet's ports tell its stream and its extra RTT, so the hosts and the

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/units"
-	"github.com/knee-tcp/knee/internal/yamldoc"
+	"github.com/knee-tcp/knee/internal/base/units"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 )
 
 const defaultDuration = 10 * time.Second

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/units"
-	"github.com/knee-tcp/knee/internal/yamldoc"
+	"github.com/knee-tcp/knee/internal/base/units"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 	"github.com/knee-tcp/knee/stack/ack"
 	"github.com/knee-tcp/knee/stack/tcp"
 )

@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/yamldoc"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 )
 
 // Timing says whether a run has the small irregularities of a real path.

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/knee-tcp/knee/cc"
+	"github.com/knee-tcp/knee/internal/base/units"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 	"github.com/knee-tcp/knee/internal/packmime"
-	"github.com/knee-tcp/knee/internal/units"
-	"github.com/knee-tcp/knee/internal/yamldoc"
 )
 
 func (f *flowReader) webFields() []yamldoc.Field {

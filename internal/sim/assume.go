@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/knee-tcp/knee/emu"
-	"github.com/knee-tcp/knee/internal/dialect"
+	"github.com/knee-tcp/knee/internal/base/dialect"
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/units"
 )
 
 // withAssumedRates gives a rate to each bulk flow's path that has none. In real

@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/emu"
+	"github.com/knee-tcp/knee/internal/base/timer"
+	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/internal/capture"
-	"github.com/knee-tcp/knee/internal/timer"
-	"github.com/knee-tcp/knee/internal/wire"
 	"github.com/knee-tcp/knee/internal/workload"
 	"github.com/knee-tcp/knee/stack/tcp"
 )

@@ -10,11 +10,11 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/emu"
+	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/capture"
 	"github.com/knee-tcp/knee/internal/collect"
 	"github.com/knee-tcp/knee/internal/result"
 	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/timer"
 	"github.com/knee-tcp/knee/internal/workload"
 )
 

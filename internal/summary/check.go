@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 // Verdict is the answer to a check.

@@ -17,8 +17,8 @@ import (
 	"github.com/knee-tcp/knee/algo"
 	"github.com/knee-tcp/knee/cc"
 	"github.com/knee-tcp/knee/emu"
+	"github.com/knee-tcp/knee/internal/base/version"
 	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/version"
 	"github.com/knee-tcp/knee/stack/ack"
 )
 

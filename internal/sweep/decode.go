@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 	"github.com/knee-tcp/knee/internal/sweep/formula"
-	"github.com/knee-tcp/knee/internal/yamldoc"
 )
 
 type (

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 	"github.com/knee-tcp/knee/internal/sweep/formula"
-	"github.com/knee-tcp/knee/internal/yamldoc"
 )
 
 // maxExpanded bounds what nested `for`s can build.

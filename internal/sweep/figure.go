@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 	"github.com/knee-tcp/knee/internal/summary"
 	"github.com/knee-tcp/knee/internal/sweep/formula"
-	"github.com/knee-tcp/knee/internal/yamldoc"
 )
 
 // The kinds of figure. The last two draw the insides of runs of the first seed.

@@ -6,9 +6,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/knee-tcp/knee/internal/base/textfile"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/textfile"
-	"github.com/knee-tcp/knee/internal/yamldoc"
 )
 
 // formatVersion is the latest. Version 1 differs only in that its scenarios are of version 1 too.

@@ -6,9 +6,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/knee-tcp/knee/internal/base/textfile"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 	"github.com/knee-tcp/knee/internal/sweep/formula"
-	"github.com/knee-tcp/knee/internal/textfile"
-	"github.com/knee-tcp/knee/internal/yamldoc"
 )
 
 // Every run has these two beside the axes of its grid.

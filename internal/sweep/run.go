@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 	"github.com/knee-tcp/knee/internal/scenario"
 	"github.com/knee-tcp/knee/internal/sweep/formula"
-	"github.com/knee-tcp/knee/internal/yamldoc"
 )
 
 // Run is one point of the grid with one seed.

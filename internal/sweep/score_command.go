@@ -4,8 +4,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/knee-tcp/knee/internal/base/version"
 	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/version"
 )
 
 // showCommand returns the command that repeats a run with a trace. It stands on its own,

@@ -11,9 +11,9 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 	"github.com/knee-tcp/knee/internal/summary"
 	"github.com/knee-tcp/knee/internal/sweep/formula"
-	"github.com/knee-tcp/knee/internal/yamldoc"
 )
 
 // scoredAxis is the axis for each of whose values the checks are judged.

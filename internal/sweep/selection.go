@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 	"github.com/knee-tcp/knee/internal/sweep/formula"
-	"github.com/knee-tcp/knee/internal/yamldoc"
 )
 
 // setting is an axis at one of its values.

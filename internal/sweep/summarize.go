@@ -11,10 +11,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/version"
 	"github.com/knee-tcp/knee/internal/result"
 	"github.com/knee-tcp/knee/internal/summary"
-	"github.com/knee-tcp/knee/internal/version"
 )
 
 // The tables of a sweep's folder.

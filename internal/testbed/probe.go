@@ -10,11 +10,11 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/histogram"
-	"github.com/knee-tcp/knee/internal/sysctl"
+	"github.com/knee-tcp/knee/internal/base/histogram"
+	"github.com/knee-tcp/knee/internal/base/sysctl"
+	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/internal/testbed/child"
 	"github.com/knee-tcp/knee/internal/testbed/realtime"
-	"github.com/knee-tcp/knee/internal/wire"
 	"github.com/knee-tcp/knee/tun"
 )
 

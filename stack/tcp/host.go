@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/cc"
-	"github.com/knee-tcp/knee/internal/timer"
+	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/stack/ack"
 )
 

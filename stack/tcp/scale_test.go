@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/wire"
+	"github.com/knee-tcp/knee/internal/base/wire"
 )
 
 func liveHeap() int {

@@ -4,7 +4,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/timer"
+	"github.com/knee-tcp/knee/internal/base/timer"
 )
 
 type timerKind uint8

@@ -4,7 +4,7 @@ import (
 	"net/netip"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/wire"
+	"github.com/knee-tcp/knee/internal/base/wire"
 )
 
 func TestBadDatagramsMakeNoFlow(t *testing.T) {

@@ -17,7 +17,7 @@ import (
 	"github.com/expr-lang/expr/parser"
 	"github.com/expr-lang/expr/vm"
 
-	"github.com/knee-tcp/knee/internal/suggest"
+	"github.com/knee-tcp/knee/internal/base/suggest"
 )
 
 const maxLength = 10_000

@@ -4,7 +4,7 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/knee-tcp/knee/internal/sysctl"
+	"github.com/knee-tcp/knee/internal/base/sysctl"
 	"github.com/knee-tcp/knee/tun"
 )
 

@@ -10,10 +10,10 @@ import (
 
 	"github.com/knee-tcp/knee/emu"
 	"github.com/knee-tcp/knee/exporter"
+	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/internal/collect"
 	"github.com/knee-tcp/knee/internal/testbed/proxy"
 	"github.com/knee-tcp/knee/internal/testbed/realtime"
-	"github.com/knee-tcp/knee/internal/wire"
 	"github.com/knee-tcp/knee/tun"
 )
 

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/histogram"
+	"github.com/knee-tcp/knee/internal/base/histogram"
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/result"
 	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/units"
 )
 
 // Health says how well the emulator kept real time. Its histograms have only the stalls of the warm-up.

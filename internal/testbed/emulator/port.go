@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/emu"
-	"github.com/knee-tcp/knee/internal/packetio"
+	"github.com/knee-tcp/knee/internal/base/packetio"
 	"github.com/knee-tcp/knee/internal/scenario"
 	"github.com/knee-tcp/knee/internal/testbed/train"
 	"github.com/knee-tcp/knee/tun"

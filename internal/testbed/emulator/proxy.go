@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/cc"
+	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/scenario"
 	"github.com/knee-tcp/knee/internal/testbed/proxy"
-	"github.com/knee-tcp/knee/internal/units"
 	"github.com/knee-tcp/knee/internal/workload"
 	"github.com/knee-tcp/knee/stack/ack"
 	"github.com/knee-tcp/knee/stack/tcp"

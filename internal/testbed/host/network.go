@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/knee-tcp/knee/internal/base/sysctl"
 	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/sysctl"
 	"github.com/knee-tcp/knee/internal/testbed/emulator"
 	"github.com/knee-tcp/knee/internal/testbed/kernel"
 	"github.com/knee-tcp/knee/internal/testbed/realtime"

@@ -6,8 +6,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/knee-tcp/knee/internal/base/histogram"
 	"github.com/knee-tcp/knee/internal/collect"
-	"github.com/knee-tcp/knee/internal/histogram"
 	"github.com/knee-tcp/knee/internal/scenario"
 	"github.com/knee-tcp/knee/internal/testbed/child"
 	"github.com/knee-tcp/knee/internal/testbed/realtime"

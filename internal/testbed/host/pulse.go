@@ -6,9 +6,9 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/histogram"
+	"github.com/knee-tcp/knee/internal/base/histogram"
+	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/testbed/emulator"
-	"github.com/knee-tcp/knee/internal/timer"
 	"github.com/knee-tcp/knee/internal/workload"
 )
 

@@ -5,10 +5,10 @@ import (
 	"runtime/debug"
 	"time"
 
+	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/scenario"
 	"github.com/knee-tcp/knee/internal/testbed/child"
 	"github.com/knee-tcp/knee/internal/testbed/realtime"
-	"github.com/knee-tcp/knee/internal/timer"
 	"github.com/knee-tcp/knee/internal/workload"
 )
 

@@ -11,10 +11,10 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/collect"
 	"github.com/knee-tcp/knee/internal/testbed/child"
 	"github.com/knee-tcp/knee/internal/testbed/realtime"
-	"github.com/knee-tcp/knee/internal/timer"
 )
 
 const (

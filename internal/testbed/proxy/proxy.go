@@ -13,8 +13,8 @@ package proxy
 import (
 	"time"
 
+	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/internal/relay"
-	"github.com/knee-tcp/knee/internal/wire"
 	"github.com/knee-tcp/knee/internal/workload"
 	"github.com/knee-tcp/knee/stack/tcp"
 	"github.com/knee-tcp/knee/tun"

@@ -3,8 +3,8 @@ package train
 import (
 	"encoding/binary"
 
-	"github.com/knee-tcp/knee/internal/packetio"
-	"github.com/knee-tcp/knee/internal/wire"
+	"github.com/knee-tcp/knee/internal/base/packetio"
+	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/tun"
 )
 

@@ -8,7 +8,7 @@ package train
 import (
 	"net/netip"
 
-	"github.com/knee-tcp/knee/internal/packetio"
+	"github.com/knee-tcp/knee/internal/base/packetio"
 	"github.com/knee-tcp/knee/internal/scenario"
 	"github.com/knee-tcp/knee/tun"
 )

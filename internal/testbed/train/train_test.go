@@ -6,10 +6,10 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/packetio"
+	"github.com/knee-tcp/knee/internal/base/packetio"
+	"github.com/knee-tcp/knee/internal/base/testenv"
+	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/testenv"
-	"github.com/knee-tcp/knee/internal/wire"
 	"github.com/knee-tcp/knee/tun"
 )
 

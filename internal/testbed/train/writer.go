@@ -1,8 +1,8 @@
 package train
 
 import (
-	"github.com/knee-tcp/knee/internal/packetio"
-	"github.com/knee-tcp/knee/internal/wire"
+	"github.com/knee-tcp/knee/internal/base/packetio"
+	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/tun"
 )
 

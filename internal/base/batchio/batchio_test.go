@@ -6,8 +6,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/knee-tcp/knee/internal/batchio"
-	"github.com/knee-tcp/knee/internal/testenv"
+	"github.com/knee-tcp/knee/internal/base/batchio"
+	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
 func requests(count, size int) []batchio.Request {

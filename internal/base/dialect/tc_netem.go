@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 // A setting is one of netem's words with what follows it. Knee's words include

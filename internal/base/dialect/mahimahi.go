@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 var mahimahiWays = []string{"uplink", "downlink"}

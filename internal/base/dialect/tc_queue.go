@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 // fullPacket converts between the queues that count bytes and those that count packets.

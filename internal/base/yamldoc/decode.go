@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/suggest"
+	"github.com/knee-tcp/knee/internal/base/suggest"
 )
 
 // A Field is one key that a map may have.

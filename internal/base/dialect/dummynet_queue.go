@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 type dummynetReader struct {

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/suggest"
-	"github.com/knee-tcp/knee/internal/units"
+	"github.com/knee-tcp/knee/internal/base/suggest"
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 // options are the named settings of one qdisc, pipe or queue. Its getters keep the first error in err.

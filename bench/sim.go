@@ -141,14 +141,14 @@ var benchmarkLine = regexp.MustCompile(`Benchmark(\w+)/(\d+)\S*\s.*?([\d.]+) ns/
 
 // measureScaling runs the simulator's own benchmarks, each size against the smallest.
 func measureScaling() {
-	tests, remove := build("test", "-c", "-pgo=cmd/knee/default.pgo", "./internal/sim") // as knee is built
+	tests, remove := build("test", "-c", "-pgo=cmd/knee/default.pgo", "./internal/run/sim") // as knee is built
 	defer remove()
 	type size struct{ of, count string }
 	var order []size
 	costs := make(map[size][]float64)
 	for range *rounds {
 		command := exec.Command(tests, "-test.run=^$", "-test.bench=Flows|Window", "-test.benchtime=150x")
-		command.Dir = "../internal/sim"
+		command.Dir = "../internal/run/sim"
 		for _, match := range benchmarkLine.FindAllStringSubmatch(string(must(command.Output())), -1) {
 			s := size{match[1], match[2]}
 			if costs[s] == nil {

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/cc"
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/sim/simtest"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/sim/simtest"
 )
 
 // simulateFor runs one flow entry, the inside of a YAML mapping. The first half is warm-up.

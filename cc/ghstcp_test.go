@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/sim/simtest"
+	"github.com/knee-tcp/knee/internal/run/sim/simtest"
 )
 
 // Section 3.2 of the paper: HighSpeed mode while the link is underused.

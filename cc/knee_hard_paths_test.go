@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/sim/simtest"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/sim/simtest"
 )
 
 // These are the paths on which an earlier design did worse than CUBIC.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/sim/simtest"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/sim/simtest"
 )
 
 // These tests run knee in the simulator. `knee repro knee-eval` does so on many paths.

@@ -3,7 +3,7 @@ package cc_test
 import (
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 const dualQueue = "rate 20mbit delay 10ms aqm dualpi2"

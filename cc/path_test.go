@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/sim/simtest"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/sim/simtest"
 )
 
 // deepPath has a BDP of 83 packets, and a queue of twice that: 200 ms.

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/cc"
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/sim/simtest"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/sim/simtest"
 )
 
 // ackOverKnee acknowledges a segment on a path that holds knee segments and queues the rest.

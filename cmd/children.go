@@ -1,10 +1,10 @@
 package cmd
 
 import (
-	"github.com/knee-tcp/knee/internal/testbed"
-	"github.com/knee-tcp/knee/internal/testbed/emulator"
-	"github.com/knee-tcp/knee/internal/testbed/host"
-	"github.com/knee-tcp/knee/internal/testbed/program"
+	"github.com/knee-tcp/knee/internal/run/testbed"
+	"github.com/knee-tcp/knee/internal/run/testbed/emulator"
+	"github.com/knee-tcp/knee/internal/run/testbed/host"
+	"github.com/knee-tcp/knee/internal/run/testbed/program"
 )
 
 // The processes of tun mode.

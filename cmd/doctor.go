@@ -12,7 +12,7 @@ import (
 	"github.com/knee-tcp/knee/internal/base/sysctl"
 	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/base/version"
-	"github.com/knee-tcp/knee/internal/testbed"
+	"github.com/knee-tcp/knee/internal/run/testbed"
 )
 
 func init() { addCommand(newDoctorCommand) }

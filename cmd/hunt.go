@@ -11,9 +11,9 @@ import (
 
 	"github.com/knee-tcp/knee/cc"
 	"github.com/knee-tcp/knee/internal/base/units"
-	"github.com/knee-tcp/knee/internal/collect"
 	"github.com/knee-tcp/knee/internal/hunt"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/collect"
+	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/sweep"
 )
 

@@ -10,10 +10,10 @@ import (
 
 	"github.com/knee-tcp/knee/emu"
 	"github.com/knee-tcp/knee/internal/monitor"
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/testbed"
-	"github.com/knee-tcp/knee/internal/testbed/bridge"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/run/testbed"
+	"github.com/knee-tcp/knee/internal/run/testbed/bridge"
 	"github.com/knee-tcp/knee/tun"
 )
 

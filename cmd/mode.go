@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/collect"
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/sim"
-	"github.com/knee-tcp/knee/internal/testbed"
+	"github.com/knee-tcp/knee/internal/run/collect"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/run/sim"
+	"github.com/knee-tcp/knee/internal/run/testbed"
 )
 
 const modeAuto = "auto"

@@ -10,7 +10,7 @@ import (
 	"github.com/knee-tcp/knee/emu"
 	"github.com/knee-tcp/knee/internal/base/textfile"
 	"github.com/knee-tcp/knee/internal/integrations"
-	"github.com/knee-tcp/knee/internal/scenario"
+	"github.com/knee-tcp/knee/internal/run/scenario"
 )
 
 func init() { addCommand(newPrintCommand) }

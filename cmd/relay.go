@@ -15,7 +15,7 @@ import (
 
 	"github.com/knee-tcp/knee/internal/endpoint"
 	"github.com/knee-tcp/knee/internal/monitor"
-	"github.com/knee-tcp/knee/internal/relay"
+	"github.com/knee-tcp/knee/internal/run/relay"
 )
 
 func init() { addCommand(newRelayCommand) }

@@ -13,7 +13,7 @@ import (
 
 	"github.com/knee-tcp/knee/internal/base/suggest"
 	"github.com/knee-tcp/knee/internal/report"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/summary"
 	"github.com/knee-tcp/knee/internal/sweep"
 	"github.com/knee-tcp/knee/scenarios"

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/knee-tcp/knee/internal/base/yamldoc"
-	"github.com/knee-tcp/knee/internal/scenario"
+	"github.com/knee-tcp/knee/internal/run/scenario"
 )
 
 const defaultRunLink = "rate 20mbit delay 20ms limit 2bdp"

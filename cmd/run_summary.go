@@ -9,7 +9,7 @@ import (
 
 	"github.com/knee-tcp/knee/emu"
 	"github.com/knee-tcp/knee/internal/base/units"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 // With more connections than this, the summary shows only their groups.

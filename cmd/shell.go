@@ -11,11 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/knee-tcp/knee/internal/collect"
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/testbed"
-	"github.com/knee-tcp/knee/internal/testbed/bridge"
-	"github.com/knee-tcp/knee/internal/testbed/emulator"
+	"github.com/knee-tcp/knee/internal/run/collect"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/testbed"
+	"github.com/knee-tcp/knee/internal/run/testbed/bridge"
+	"github.com/knee-tcp/knee/internal/run/testbed/emulator"
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 

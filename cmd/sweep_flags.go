@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/knee-tcp/knee/internal/base/version"
-	"github.com/knee-tcp/knee/internal/collect"
 	"github.com/knee-tcp/knee/internal/report"
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/scenario"
+	"github.com/knee-tcp/knee/internal/run/collect"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/summary"
 	"github.com/knee-tcp/knee/internal/sweep"
 )

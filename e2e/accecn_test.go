@@ -8,7 +8,7 @@ import (
 
 	"github.com/knee-tcp/knee/internal/base/sysctl"
 	"github.com/knee-tcp/knee/internal/base/testenv"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 // accurateRun asks for Accurate ECN over a link that marks one packet in twenty.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/knee-tcp/knee/cc"
 	"github.com/knee-tcp/knee/internal/base/testenv"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/stack/ack"
 )
 

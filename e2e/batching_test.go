@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/knee-tcp/knee/internal/base/testenv"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 // Above 1 Gbit/s ACKs cross the devices in trains.

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/knee-tcp/knee/internal/base/testenv"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 const commandLink = "links: [{between: [left, right], forward: rate 10mbit delay 10ms limit 100}]\n"

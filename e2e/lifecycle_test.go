@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/internal/base/testenv"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 // childrenOf returns a process's children by their arguments.

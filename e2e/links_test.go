@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/knee-tcp/knee/internal/base/testenv"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 func wantAll(t *testing.T, text string, parts ...string) {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 func simArgs(args ...string) []string { return append([]string{"run", "--mode", "sim"}, args...) }

@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/internal/base/testenv"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 // The addresses of the first shell in a namespace, as a URL has them.

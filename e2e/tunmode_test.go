@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/knee-tcp/knee/internal/base/testenv"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 // mostEarly, in seconds, is the most that the emulator takes out of a delay for its own overhead.

@@ -8,10 +8,10 @@ import (
 
 	"github.com/knee-tcp/knee/exporter"
 	"github.com/knee-tcp/knee/internal/base/version"
-	"github.com/knee-tcp/knee/internal/collect"
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/workload"
+	"github.com/knee-tcp/knee/internal/run/collect"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/run/workload"
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 

@@ -4,7 +4,7 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/relay"
+	"github.com/knee-tcp/knee/internal/run/relay"
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 

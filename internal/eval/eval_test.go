@@ -8,10 +8,10 @@ import (
 
 	"github.com/knee-tcp/knee/algo"
 	"github.com/knee-tcp/knee/cc"
-	"github.com/knee-tcp/knee/internal/collect"
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/sim"
+	"github.com/knee-tcp/knee/internal/run/collect"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/run/sim"
 	"github.com/knee-tcp/knee/internal/summary"
 	"github.com/knee-tcp/knee/internal/sweep"
 )

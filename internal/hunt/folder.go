@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/knee-tcp/knee/internal/base/atomicfile"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 // A Folder is the path of one that takes a hunt's scenarios.

@@ -3,7 +3,7 @@ package hunt
 import (
 	"slices"
 
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 // A Goal is a way in which a controller can do badly.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/knee-tcp/knee/algo"
 	"github.com/knee-tcp/knee/cc"
-	"github.com/knee-tcp/knee/internal/scenario"
+	"github.com/knee-tcp/knee/internal/run/scenario"
 )
 
 type panicker struct{ cc.Base }

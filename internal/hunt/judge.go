@@ -8,9 +8,9 @@ import (
 	"runtime/debug"
 	"sync"
 
-	"github.com/knee-tcp/knee/internal/collect"
-	"github.com/knee-tcp/knee/internal/scenario"
-	"github.com/knee-tcp/knee/internal/sim"
+	"github.com/knee-tcp/knee/internal/run/collect"
+	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/run/sim"
 )
 
 // A Crash is a run that ended in a panic, which is the worst case that there is.

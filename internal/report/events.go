@@ -10,7 +10,7 @@ import (
 
 	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/report/chart"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/summary"
 	"github.com/knee-tcp/knee/stack/tcp"
 )

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/knee-tcp/knee/internal/report/chart"
-	"github.com/knee-tcp/knee/internal/sim/simtest"
+	"github.com/knee-tcp/knee/internal/run/sim/simtest"
 )
 
 // The outage is so short that no sample of the window falls between the timeout and the next ACK.

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/knee-tcp/knee/internal/base/units"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/summary"
 )
 

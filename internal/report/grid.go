@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 // A grid cuts a run into windows of equal width.

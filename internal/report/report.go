@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/summary"
 )
 

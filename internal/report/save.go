@@ -12,7 +12,7 @@ import (
 	"sync"
 
 	"github.com/knee-tcp/knee/internal/base/atomicfile"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 // Save writes the page to path, and the figures to a folder beside it: figures

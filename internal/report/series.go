@@ -6,7 +6,7 @@ import (
 	"iter"
 	"math"
 
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 // A line yields points in order of x. It reads them afresh each time, since a run may have more than memory holds.

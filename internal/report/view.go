@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/knee-tcp/knee/internal/report/chart"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 const (

@@ -18,7 +18,7 @@ import (
 	"github.com/knee-tcp/knee/cc"
 	"github.com/knee-tcp/knee/emu"
 	"github.com/knee-tcp/knee/internal/base/version"
-	"github.com/knee-tcp/knee/internal/scenario"
+	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/stack/ack"
 )
 

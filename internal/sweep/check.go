@@ -3,7 +3,7 @@ package sweep
 import (
 	"fmt"
 
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/sweep/formula"
 )
 

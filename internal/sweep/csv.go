@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/sweep/formula"
 )
 

@@ -14,8 +14,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/scenario"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/scenario"
 )
 
 // Driver runs a scenario, and may report the share of it that is done.

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/scenario"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/scenario"
 )
 
 func TestOnlyChangedScenariosRunAgain(t *testing.T) {

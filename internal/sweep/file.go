@@ -8,7 +8,7 @@ import (
 
 	"github.com/knee-tcp/knee/internal/base/textfile"
 	"github.com/knee-tcp/knee/internal/base/yamldoc"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 // formatVersion is the latest. Version 1 differs only in that its scenarios are of version 1 too.

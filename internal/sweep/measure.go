@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/knee-tcp/knee/internal/base/yamldoc"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/sweep/formula"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/knee-tcp/knee/internal/base/yamldoc"
-	"github.com/knee-tcp/knee/internal/scenario"
+	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/sweep/formula"
 )
 

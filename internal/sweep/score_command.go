@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/knee-tcp/knee/internal/base/version"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 )
 
 // showCommand returns the command that repeats a run with a trace. It stands on its own,

@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/knee-tcp/knee/internal/scenario"
+	"github.com/knee-tcp/knee/internal/run/scenario"
 )
 
 func hasOwnSeed(link scenario.Link) bool {

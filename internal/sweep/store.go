@@ -17,8 +17,8 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/internal/base/atomicfile"
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/scenario"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/sweep/formula"
 )
 

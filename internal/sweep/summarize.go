@@ -13,7 +13,7 @@ import (
 
 	"github.com/knee-tcp/knee/internal/base/atomicfile"
 	"github.com/knee-tcp/knee/internal/base/version"
-	"github.com/knee-tcp/knee/internal/result"
+	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/summary"
 )
 

@@ -5,8 +5,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/result"
-	"github.com/knee-tcp/knee/internal/sim/simtest"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/sim/simtest"
 )
 
 // The smartacking paper's 1-0 configuration: 10,000 packets of 1,000 bytes, and a buffer of half a BDP.

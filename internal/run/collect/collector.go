@@ -1,0 +1,242 @@
+// Package collect merges the samples of a run's hosts and links into progress
+// lines, time series, metrics and the result. It serves both drivers.
+package collect
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/knee-tcp/knee/algo"
+	"github.com/knee-tcp/knee/exporter"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/run/workload"
+)
+
+// Options say what a caller wants from a run, beside its result. None changes what is measured.
+type Options struct {
+	// Series keeps the time series and traces.
+	Series bool
+	// SpoolDir, if set, keeps them in a temporary file in that folder, and the caller closes the
+	// result's Series. Otherwise they are in memory, and stop at a limit.
+	SpoolDir string
+	// CaptureDir, if set, is a folder that gets a capture for each host.
+	CaptureDir string
+	// PacketLog, if set, is a file that gets a CSV row for all that happens to each packet.
+	PacketLog string
+	// AllowCommands lets the scenario's command flows run their programs.
+	AllowCommands bool
+	// OnLine is called for each second of the run.
+	OnLine func(*Line)
+	// OnSnapshot and OnProgress are called after each sample period. Progress goes from 0 to 1.
+	OnSnapshot func(exporter.Snapshot)
+	OnProgress func(float64)
+}
+
+// A Collector follows one run. It is not safe for concurrent use.
+type Collector struct {
+	scenario *scenario.Scenario
+	mode     string
+	options  Options
+
+	// Samples wait here until every source has sent its own for that period.
+	hostQueues [][]*workload.Sample
+	linkQueue  []*LinkSample
+	awaited    int // sources with an empty queue
+
+	ends            [][2]workload.Counters // by stream: at its From host, then at its To host
+	rows            []*row
+	rowOf           []*row // by stream
+	contests        map[*scenario.Flow]*contest
+	links, previous *LinkSample
+	at, lineStart   time.Duration
+	series          result.Series
+	events          []result.Event // not yet in series, since another host may have earlier ones
+	rowLimit        int            // of the time series, and apart from them of the traces
+	traceRows       int
+	seriesRows      int
+}
+
+// A row is what lines, series and metrics show as one flow: a stream, or all of a web flow's.
+type row struct {
+	name    string
+	flow    *scenario.Flow
+	streams []*scenario.Stream
+
+	total, before       workload.Counters // now, and one period ago
+	sender              *workload.Sender
+	ccGauges, ackGauges []algo.Gauge
+	delay               workload.Average
+	ended               time.Time
+	command             CommandSample
+
+	line   lineSums
+	track  *result.Track
+	traces []*result.Track // by controller; nil for one without rows
+}
+
+// New returns a collector for a run in the given mode.
+func New(s *scenario.Scenario, mode string, options Options) *Collector {
+	c := &Collector{
+		scenario: s, mode: mode, options: options, awaited: 1, contests: newContests(s), rowLimit: maxRows,
+		hostQueues: make([][]*workload.Sample, len(s.Hosts)), ends: make([][2]workload.Counters, len(s.Streams)),
+	}
+	if options.SpoolDir != "" {
+		c.series, c.rowLimit = result.SpooledSeries(options.SpoolDir), math.MaxInt
+	}
+	for _, h := range s.Hosts {
+		if h.Active {
+			c.awaited++
+		}
+	}
+	for _, st := range s.Streams {
+		if st.Flow.Type != scenario.Web {
+			c.rows = append(c.rows, &row{name: st.Name, flow: st.Flow, streams: []*scenario.Stream{st}})
+		} else if st == st.Flow.Streams[0] {
+			c.rows = append(c.rows, &row{name: st.Flow.Name, flow: st.Flow, streams: st.Flow.Streams})
+		}
+		c.rowOf = append(c.rowOf, c.rows[len(c.rows)-1])
+	}
+	return c
+}
+
+// AddHost takes an active host's next sample.
+func (c *Collector) AddHost(sample *workload.Sample) {
+	queue := &c.hostQueues[sample.Host]
+	if *queue = append(*queue, sample); len(*queue) == 1 {
+		c.sourceReady()
+	}
+}
+
+// AddLinks takes the network's next sample.
+func (c *Collector) AddLinks(sample *LinkSample) {
+	if c.linkQueue = append(c.linkQueue, sample); len(c.linkQueue) == 1 {
+		c.sourceReady()
+	}
+}
+
+func (c *Collector) sourceReady() {
+	for c.awaited--; c.awaited == 0; {
+		for i := range c.hostQueues {
+			if c.scenario.Hosts[i].Active {
+				c.absorb(pop(&c.hostQueues[i], &c.awaited))
+			}
+		}
+		links := pop(&c.linkQueue, &c.awaited)
+		c.endPeriod(links, false)
+	}
+}
+
+func pop[T any](queue *[]T, empty *int) T {
+	first := (*queue)[0]
+	if *queue = slices.Delete(*queue, 0, 1); len(*queue) == 0 {
+		*empty++
+	}
+	return first
+}
+
+// absorb adds a host's sample to the period under way.
+func (c *Collector) absorb(sample *workload.Sample) {
+	for i := range sample.Ends {
+		e := &sample.Ends[i]
+		r := c.rowOf[e.Stream]
+		c.ends[e.Stream][c.side(e.Stream, sample.Host)] = e.Counters
+		r.delay.Merge(e.Delay)
+		if e.Sender != nil {
+			r.sender = e.Sender
+		}
+		if e.CCGauges != nil {
+			r.ccGauges = e.CCGauges
+		}
+		if e.AckGauges != nil {
+			r.ackGauges = e.AckGauges
+		}
+		if e.Over && r.ended.IsZero() {
+			r.ended = time.Now()
+		}
+		if c.options.Series {
+			c.addTraces(r, e)
+		}
+	}
+}
+
+// side returns 0 for a stream's From host and 1 for its To host.
+func (c *Collector) side(stream, host int) int {
+	if c.scenario.Streams[stream].From == host {
+		return 0
+	}
+	return 1
+}
+
+func (c *Collector) endPeriod(links *LinkSample, runEnds bool) {
+	c.previous, c.links = c.links, links
+	for _, r := range c.rows {
+		r.before, r.total = r.total, workload.Counters{}
+		for _, st := range r.streams {
+			r.total.Add(&c.ends[st.Index][0])
+			r.total.Add(&c.ends[st.Index][1])
+		}
+	}
+	c.absorbCommands()
+	c.releaseEvents(seconds(links.At))
+	c.followContests(runEnds)
+	if c.options.Series && c.scenario.SampleInterval > 0 && links.At > c.at {
+		c.addSeries()
+	}
+	if c.options.OnLine != nil {
+		length := links.At - c.lineStart
+		c.addToLine(length >= time.Second || runEnds && length > 0)
+	}
+	if c.options.OnSnapshot != nil {
+		c.options.OnSnapshot(c.snapshot())
+	}
+	if c.options.OnProgress != nil {
+		c.options.OnProgress(c.progress())
+	}
+	c.at = links.At
+	for _, r := range c.rows {
+		r.sender, r.delay = nil, workload.Average{}
+	}
+}
+
+// progress is that of the clock or of the slowest sized stream, whichever is further.
+func (c *Collector) progress() float64 {
+	slowest := -1.0
+	for i, st := range c.scenario.Streams {
+		if !st.Sized() {
+			continue
+		}
+		done := float64(c.ends[i][1].BytesReceived) / float64(max(st.Flow.Size, 1))
+		if st.Responses > 0 {
+			done = float64(c.ends[i][1].Completed) / float64(st.Responses)
+		}
+		if slowest < 0 || done < slowest {
+			slowest = done
+		}
+	}
+	return min(max(slowest, float64(c.links.At)/float64(c.scenario.Duration)), 1)
+}
+
+// controller names the row's controllers, or nothing for datagrams.
+func (r *row) controller() string {
+	name := ""
+	for i, part := range r.flow.Mix {
+		if i > 0 {
+			name += "+"
+		}
+		name += part.CC.String()
+	}
+	return name
+}
+
+// rate returns bits per second, or zero over no time.
+func rate[T int64 | uint64 | float64](bytes T, over time.Duration) float64 {
+	if over <= 0 {
+		return 0
+	}
+	return 8 * float64(bytes) / seconds(over)
+}
+
+// seconds avoids the noise that Duration.Seconds leaves in the last digit.
+func seconds(d time.Duration) float64 { return float64(d) / 1e9 }

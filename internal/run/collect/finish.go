@@ -1,0 +1,182 @@
+package collect
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/knee-tcp/knee/emu"
+	"github.com/knee-tcp/knee/internal/base/units"
+	"github.com/knee-tcp/knee/internal/base/version"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/run/workload"
+)
+
+// An Outcome is how a run ended.
+type Outcome struct {
+	End         time.Duration
+	Interrupted bool
+	Hosts       []*workload.Report // of the active hosts, in any order
+	Links       *LinkReport
+	Programs    []ProgramReport // of the command flows, in any order
+	Fidelity    result.Fidelity
+	Warnings    []string
+}
+
+// A finisher builds the result.
+type finisher struct {
+	*Collector
+	result  *result.Result
+	end     time.Duration
+	reports [][2]workload.EndReport // like Collector.ends
+}
+
+// Finish returns the result. The collector is then spent.
+func (c *Collector) Finish(o Outcome) *result.Result {
+	s := c.scenario
+	f := &finisher{Collector: c, end: o.End, reports: make([][2]workload.EndReport, len(s.Streams))}
+	for _, host := range o.Hosts {
+		if host == nil {
+			continue
+		}
+		for _, sample := range c.hostQueues[host.Last.Host] {
+			c.absorb(sample)
+		}
+		c.absorb(&host.Last)
+		for i, e := range host.Last.Ends {
+			f.reports[e.Stream][c.side(e.Stream, host.Last.Host)] = host.Ends[i]
+		}
+	}
+	c.endPeriod(&o.Links.Last, true)
+
+	f.result = &result.Result{
+		Version: result.Version, KneeVersion: version.String(), Program: version.OwnProgram(),
+		Name: s.Name, Mode: c.mode, Timing: string(s.Timing), Seed: s.Seed,
+		Duration: seconds(o.End), Warmup: seconds(s.Warmup), Interrupted: o.Interrupted, Fidelity: o.Fidelity,
+		Flows: []result.Flow{}, Groups: []result.Group{}, Web: []result.Web{}, UDP: []result.UDP{}, Pings: []result.Ping{},
+		Commands: []result.Command{},
+		Warnings: append([]string{}, o.Warnings...), Scenario: s.Resolved, Inputs: s.Inputs, Series: c.finishSeries(),
+	}
+	if o.End <= s.Warmup {
+		f.warn("the run ended within its warm-up, so it has counters but no rates or delays")
+	}
+	if c.traceRows > c.rowLimit {
+		f.warn("the traces stop at the limit of %d rows", maxRows)
+	}
+	if c.seriesRows > c.rowLimit {
+		f.warn("the time series stop at the limit of %d rows; set a longer sample_interval", maxRows)
+	}
+	for _, flow := range s.Flows {
+		f.addFlow(flow)
+	}
+	f.addCommands(o.Links.Commands, o.Programs)
+	f.addTotals()
+	for i, link := range s.Links {
+		f.addLink(&o.Links.Last.Stats[2*i], link.Forward, o.Links.QueueDelays[2*i])
+		f.addLink(&o.Links.Last.Stats[2*i+1], link.Reverse, o.Links.QueueDelays[2*i+1])
+	}
+	if c.options.Series && s.SampleInterval > 0 || len(f.result.Series.Acks) > 0 {
+		f.addTimetables()
+	}
+	slices.SortStableFunc(f.result.Series.Events, byTime)
+	return f.result
+}
+
+func (f *finisher) warn(format string, args ...any) {
+	f.result.Warnings = append(f.result.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (f *finisher) addFlow(flow *scenario.Flow) {
+	switch flow.Type {
+	case scenario.Bulk:
+		f.addBulk(flow)
+	case scenario.Web:
+		f.addWeb(flow)
+	case scenario.UDP, scenario.Ping:
+		for _, st := range flow.Streams {
+			f.addDatagrams(st)
+		}
+	}
+}
+
+func (f *finisher) route(st *scenario.Stream) result.Route {
+	return result.Route{
+		Name: f.rowOf[st.Index].name, Group: st.Flow.Name, Path: st.Path, ReturnPath: st.ReturnPath,
+		From: f.scenario.Hosts[st.From].Name, To: f.scenario.Hosts[st.To].Name,
+	}
+}
+
+// endOf returns when a stream stopped, had all its bytes, or met the end of the run.
+func (f *finisher) endOf(st *scenario.Stream) time.Duration {
+	end := min(f.end, st.Stop)
+	if at := f.reports[st.Index][1].LastByteAt; at > 0 {
+		end = min(end, at)
+	}
+	return end
+}
+
+// measured returns the time past the warm-up from the first of some streams' starts to the last of their ends.
+func (f *finisher) measured(streams ...*scenario.Stream) time.Duration {
+	first, last := f.end, time.Duration(0)
+	for _, st := range streams {
+		first, last = min(first, st.Start), max(last, f.endOf(st))
+	}
+	return last - max(first, f.scenario.Warmup)
+}
+
+// goodput is that of some streams together. It is less than the sum of their
+// own if they did not all run at once.
+func (f *finisher) goodput(streams ...*scenario.Stream) float64 {
+	var bytes int64
+	for _, st := range streams {
+		bytes += f.reports[st.Index][1].Bytes
+	}
+	return rate(bytes, f.measured(streams...))
+}
+
+func (f *finisher) addDatagrams(st *scenario.Stream) {
+	n, timed := &f.rowOf[st.Index].total, &f.reports[st.Index][1]
+	if st.Flow.Type == scenario.Ping {
+		timed = &f.reports[st.Index][0]
+	}
+	// The last few may still be on their way, and count neither as lost nor as sent.
+	settled := n.Started
+	if flight := timed.Delay.Max() - max(f.end-st.Stop, 0); flight > 0 {
+		settled = max(timed.Newest, n.Started-int64(flight/st.Flow.Gap)-1)
+	}
+	loss := float64(max(settled-n.Completed, 0)) / float64(max(settled, 1))
+	if st.Flow.Type == scenario.Ping {
+		f.result.Pings = append(f.result.Pings, result.Ping{
+			Route: f.route(st), Sent: n.Started, Received: n.Completed, Loss: loss, RTT: timed.Delay.Summary(),
+		})
+		return
+	}
+	f.result.UDP = append(f.result.UDP, result.UDP{
+		Route: f.route(st), Sent: n.Started, Received: n.Completed, BytesReceived: n.BytesReceived,
+		Goodput: f.goodput(st), Loss: loss, Delay: timed.Delay.Summary(),
+	})
+}
+
+func (f *finisher) addLink(s *emu.LinkStats, spec emu.LinkSpec, queueDelay result.Dist) {
+	link := result.Link{
+		From: s.From, To: s.To, Spec: spec.String(), Utilization: s.Measured.Utilization(), Offered: rate(s.Measured.Offered, s.Measured.Elapsed),
+		Arrived: int64(s.Arrived), Duplicated: int64(s.Duplicated), Delivered: int64(s.Delivered), DeliveredBytes: int64(s.DeliveredBytes),
+		Dropped: int64(s.Dropped), DroppedBy: make(map[string]int64), Marked: int64(s.Marked), MarkedBy: make(map[string]int64), Backlog: int64(s.Backlog),
+		Loss:      float64(s.Measured.Dropped) / float64(max(s.Measured.Arrived, 1)),
+		QueueMean: s.Measured.MeanQueue(), QueueDelay: queueDelay,
+	}
+	for _, cause := range emu.Causes() {
+		link.DroppedBy[cause.String()] = int64(s.Drops[cause])
+	}
+	for _, kind := range emu.MarkKinds() {
+		link.MarkedBy[kind.String()] = int64(s.Marks[kind])
+	}
+	if warning := spec.Warning(); warning != "" {
+		f.warn("link %s: %s", link.Name(), warning)
+	}
+	if n := s.Drops[emu.DropMemory]; n > 0 {
+		f.warn("link %s dropped %s packets because the emulator was at its memory limit", link.Name(), units.FormatNumber(float64(n)))
+	}
+	f.result.Links = append(f.result.Links, link)
+}

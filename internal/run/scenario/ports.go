@@ -1,0 +1,94 @@
+package scenario
+
+import (
+	"encoding/binary"
+	"sync"
+	"time"
+
+	"github.com/knee-tcp/knee/emu"
+	"github.com/knee-tcp/knee/internal/base/wire"
+	"github.com/knee-tcp/knee/internal/run/packmime"
+)
+
+// A packet's ports tell its stream and its extra RTT, so the hosts and the
+// emulator agree on them without a word. Each stream has its own server port.
+// A web client's port is the quantile of its connection's extra RTT.
+const (
+	firstServerPort = 12_000
+	firstClientPort = 32_768
+	// ClientPorts is how many connections a web stream can have open.
+	ClientPorts = 65_536 - firstClientPort
+)
+
+// ClientPort returns client port number i, wrapping round at ClientPorts.
+func ClientPort(i int) uint16 { return uint16(firstClientPort + i%ClientPorts) }
+
+// ExtraRTTAt returns the extra RTT of the stream's connection from a client port.
+func (st *Stream) ExtraRTTAt(clientPort uint16) time.Duration {
+	f := st.Flow
+	if f.Type != Web {
+		return st.ExtraRTT
+	}
+	i := int(clientPort) % ClientPorts
+	if f.ModelRTT {
+		return modelRTTs()[i]
+	}
+	p := quantileOf(i)
+	return f.ExtraRTT.At(int(p*float64(len(f.ExtraRTT.List))), p)
+}
+
+func quantileOf(i int) float64 { return (float64(i) + 0.5) / ClientPorts }
+
+// modelRTTs is a table because every packet looks its connection up.
+var modelRTTs = sync.OnceValue(func() *[ClientPorts]time.Duration {
+	var table [ClientPorts]time.Duration
+	for i := range table {
+		table[i] = packmime.BaseRTT(quantileOf(i)) - packmime.TopologyRTT
+	}
+	return &table
+})
+
+// A serverPort saves a look at its stream where the extra RTT is fixed. For web it is negative.
+type serverPort struct {
+	stream   *Stream
+	extraRTT time.Duration
+}
+
+// placeOf returns the entry for a packet's server port, and its other port. The entry has no stream if the packet belongs to none.
+func (s *Scenario) placeOf(p *emu.Packet) (server serverPort, clientPort uint16) {
+	var ip wire.IP
+	if !ip.Parse(p.Data) {
+		return serverPort{}, 0
+	}
+	if place, _ := s.CommandOf(&ip); place >= 0 {
+		return serverPort{stream: s.Commands[place], extraRTT: s.Commands[place].ExtraRTT}, 0
+	}
+	if ip.IsFragment() || len(p.Data) < ip.HeaderLen+wire.ICMPLen {
+		return serverPort{}, 0
+	}
+	header := p.Data[ip.HeaderLen:]
+	a, b := binary.BigEndian.Uint16(header), binary.BigEndian.Uint16(header[2:])
+	if ip.Protocol == wire.ProtoICMP || ip.Protocol == wire.ProtoICMPv6 {
+		a = binary.BigEndian.Uint16(header[4:]) // the identifier
+		b = a
+	}
+	if i := int(min(a, b)) - firstServerPort; i >= 0 && i < len(s.byPort) {
+		return s.byPort[i], max(a, b)
+	}
+	return serverPort{}, 0
+}
+
+// StreamOf returns the stream that a packet belongs to, or nil.
+func (s *Scenario) StreamOf(p *emu.Packet) *Stream {
+	server, _ := s.placeOf(p)
+	return server.stream
+}
+
+// extraDelayOf returns what a packet waits: half the extra RTT each way.
+func (s *Scenario) extraDelayOf(p *emu.Packet) time.Duration {
+	server, clientPort := s.placeOf(p)
+	if server.extraRTT < 0 {
+		return server.stream.ExtraRTTAt(clientPort) / 2
+	}
+	return server.extraRTT / 2
+}

@@ -1,0 +1,134 @@
+package emulator
+
+import (
+	"crypto/rand"
+	"errors"
+	"runtime/debug"
+	"time"
+
+	"github.com/knee-tcp/knee/cc"
+	"github.com/knee-tcp/knee/internal/base/units"
+	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/run/testbed/proxy"
+	"github.com/knee-tcp/knee/internal/run/workload"
+	"github.com/knee-tcp/knee/stack/ack"
+	"github.com/knee-tcp/knee/stack/tcp"
+	"github.com/knee-tcp/knee/tun"
+)
+
+const (
+	// DrainLimit is how long a link stays up, after it is told to stop, for data that the proxy has accepted.
+	DrainLimit = 5 * time.Second
+	drainPoll  = 2 * time.Millisecond
+	// drainSilence outlasts Linux's least timeout, after which it sends what a closed socket still holds.
+	drainSilence = 500 * time.Millisecond
+	// proxyWeight is how much more of the read budget a packet takes if it must pass through four hosts.
+	proxyWeight = 2
+)
+
+// A Proxy asks that the TCP connections between a Pair's devices cross on knee's TCP.
+// It runs on the engine's own thread, which spares each packet two devices and a wake-up.
+type Proxy struct {
+	CC, Ack string // Ack may be empty
+	ECN     bool
+	// Measure adds the connections to the updates.
+	Measure bool
+}
+
+// StartProxy must come after the devices are attached, and before Begin.
+func (p Process) StartProxy(settings Proxy) error { return p.Send(order{Proxy: &settings}) }
+
+// Drain is StopAt, but first lets a proxy deliver what the first device has given it.
+func (p Process) Drain(end time.Duration) {
+	_ = p.Send(order{StopAt: end, Drain: true}) // if it has ended already, Receive tells how
+}
+
+func (v *server) startProxy(settings *Proxy) error {
+	s := v.scenario
+	config := proxy.Config{
+		Names: [2]string{s.Hosts[0].Name, s.Hosts[1].Name}, TCP: tcp.Config{SyncOption: true, ECN: settings.ECN},
+		MTU: s.MTU, Offload: v.ports[0].device.Offload(), PathBytes: pathBytes(s), Epoch: time.Duration(time.Now().UnixNano()),
+		Measure: settings.Measure, ToKernel: v.toKernel, ToLink: v.toLink,
+	}
+	rand.Read(config.Seed[:])
+	var ccErr, ackErr error
+	if config.TCP.CC, ccErr = cc.Parse(settings.CC); settings.Ack != "" {
+		config.TCP.Ack, ackErr = ack.Parse(settings.Ack)
+	}
+	// Most of the heap is buffers, which cost a collection almost nothing.
+	debug.SetGCPercent(10)
+	v.proxy = proxy.New(config)
+	return errors.Join(ccErr, ackErr)
+}
+
+// pathBytes returns the most that a Pair's link holds in either direction.
+func pathBytes(s *scenario.Scenario) int {
+	// A timetable may raise a rate, and a link without one goes as fast as the machine.
+	const leastRate, unlimitedRate = 100e6, 2.5e9
+	link := s.Links[0]
+	rate := max(link.Forward.Rate(), link.Reverse.Rate(), leastRate)
+	if link.Forward.Rate() == 0 || link.Reverse.Rate() == 0 {
+		rate = unlimitedRate
+	}
+	forwardPackets, forwardBytes, _ := link.Forward.Limit(link.Reverse) // the network has accepted both
+	reversePackets, reverseBytes, _ := link.Reverse.Limit(link.Forward)
+	queued := float64(max(forwardPackets, reversePackets))*float64(s.MTU) + float64(max(forwardBytes, reverseBytes))
+	return int(min(rate/8*(link.Forward.Delay()+link.Reverse.Delay()).Seconds()+queued, 1<<30))
+}
+
+func (e *engine) toKernel(_ time.Duration, node int, p *tcp.Packet) {
+	meta := tun.Meta{SegmentSize: p.SegmentSize, PartialChecksum: p.PartialChecksum}
+	if e.byNode[node].device.WritePacket(meta, p.Header, p.Payload...) != nil {
+		e.health.Drops++
+	}
+}
+
+func (e *engine) toLink(now time.Duration, node int, p *tcp.Packet) {
+	packet := e.network.NewPacket(len(p.Header) + p.PayloadLen)
+	n := copy(packet.Data, p.Header)
+	for _, piece := range p.Payload {
+		n += copy(packet.Data[n:], piece)
+	}
+	e.send(now, 0, node, packet)
+}
+
+// advanceProxy runs the hosts, and returns the time of the last advance. On a
+// short link their data and then its ACKs are due at once, and go before more is read.
+func (e *engine) advanceProxy(now time.Duration) time.Duration {
+	const mostPasses = 3
+	for pass := 0; ; pass++ {
+		e.proxy.Advance(e.waiter.Now())
+		if pass == mostPasses || e.network.Deadline() > e.waiter.Now() {
+			e.drainProxy(now)
+			return now
+		}
+		now = e.advance()
+	}
+}
+
+// drainProxy ends the run once the proxy owes nothing and every stream from the
+// first device has ended, or those that have not seem to be kept open on purpose.
+func (e *engine) drainProxy(now time.Duration) {
+	if e.drainAt == 0 || now < e.drainAt {
+		return
+	}
+	if e.drainAt = now + drainPoll; !e.proxy.Delivered() || e.ports[0].backlogged {
+		e.owedAt = now
+	} else if !e.proxy.Awaits() || now-e.owedAt >= drainSilence {
+		e.end = min(e.end, now)
+	}
+}
+
+// closeProxy returns the connections' last samples, and what qualifies them.
+func (e *engine) closeProxy() (samples []workload.TransferSample, warnings []string) {
+	samples = e.proxy.Sample(e.end, true)
+	if !e.proxy.Delivered() {
+		warnings = append(warnings, "the link went down with some of the command's data still on its way; it waits "+
+			units.FormatDuration(DrainLimit)+" at most")
+	}
+	if e.proxy.Squeezed() {
+		warnings = append(warnings, "the connections filled the memory for their buffers, which narrowed their windows")
+	}
+	e.proxy.Close(e.waiter.Now())
+	return samples, warnings
+}

@@ -1,0 +1,45 @@
+package emulator
+
+import (
+	"errors"
+	"time"
+
+	"github.com/knee-tcp/knee/internal/run/capture"
+	"github.com/knee-tcp/knee/internal/run/scenario"
+)
+
+// records are the files that follow single packets: the log and the captures.
+// Writing them takes the engine's time, and so shows in its lateness.
+type records struct {
+	start    time.Time
+	captures []*capture.Writer // by node
+	log      *capture.Log
+}
+
+func (r *records) startCaptures(s *scenario.Scenario, dir string) (err error) {
+	r.captures = make([]*capture.Writer, len(s.Hosts))
+	for i, host := range s.Hosts {
+		if host.Active || s.Resolved == nil { // a Pair has no flows of its own
+			if r.captures[i], err = capture.Create(dir, host.Name); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (r *records) capture(now time.Duration, node int, outbound bool, packet []byte) {
+	r.captures[node].Write(r.start.Add(now), outbound, len(packet), packet)
+}
+
+func (r *records) close() (err error) {
+	if r.log != nil {
+		err = r.log.Close()
+	}
+	for _, writer := range r.captures {
+		if writer != nil {
+			err = errors.Join(err, writer.Close())
+		}
+	}
+	return err
+}

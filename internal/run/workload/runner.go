@@ -1,0 +1,222 @@
+package workload
+
+import (
+	"fmt"
+	"net/netip"
+	"time"
+
+	"github.com/knee-tcp/knee/internal/base/timer"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/stack/tcp"
+)
+
+// Options connect a Runner to its driver.
+type Options struct {
+	// OnSample is called after each of the scenario's sample periods, and may keep the sample.
+	OnSample func(*Sample)
+	// OnFinished is called once for each sized stream, on one of its two hosts.
+	OnFinished func()
+	// Requests is shared by all the hosts of a network that carries lengths
+	// instead of bytes. It is nil where bytes are real.
+	Requests Requests
+}
+
+// A Runner runs the ends of streams that are on one host.
+type Runner struct {
+	scenario *scenario.Scenario
+	index    int
+	host     Host
+	options  Options
+	ends     []streamEnd
+	configs  map[*scenario.Share]*tcp.Config
+	buffer   []byte // for any end to read into
+
+	origin, nextSample time.Duration // the first on the host's clock
+	sampler            timer.Timer
+	finished           bool
+}
+
+// A streamEnd is one host's part in one stream.
+type streamEnd interface {
+	common() *end
+	start(now time.Duration)
+	stop(now time.Duration)
+	// refresh brings the end's sample up to date.
+	refresh(now time.Duration)
+}
+
+// New sets up the host with that index in the scenario, which listens at once.
+func New(s *scenario.Scenario, index int, host Host, options Options) (*Runner, error) {
+	r := &Runner{scenario: s, index: index, host: host, options: options, configs: make(map[*scenario.Share]*tcp.Config)}
+	for _, st := range s.Streams {
+		if st.From != index && st.To != index || st.Flow.Type == scenario.Command {
+			continue
+		}
+		e, err := r.newEnd(st)
+		if err != nil {
+			return nil, fmt.Errorf("flow %s on host %s: %w", st.Name, s.Hosts[index].Name, err)
+		}
+		r.ends = append(r.ends, e)
+	}
+	return r, nil
+}
+
+func (r *Runner) newEnd(st *scenario.Stream) (streamEnd, error) {
+	e := end{runner: r, flow: st.Flow, stream: st, sample: EndSample{Stream: st.Index}}
+	sends := st.From == r.index
+	switch kind := st.Flow.Type; {
+	case kind == scenario.Bulk && sends:
+		return &bulkSender{end: e}, nil
+	case kind == scenario.Bulk:
+		return newBulkReceiver(e)
+	case kind == scenario.Web && sends:
+		return newWebServer(e)
+	case kind == scenario.Web:
+		return newWebClient(e), nil
+	default:
+		return newDatagramEnd(e, sends)
+	}
+}
+
+// Start schedules the traffic. Origin is the start of the run, on the host's clock.
+func (r *Runner) Start(origin time.Duration) {
+	r.origin = origin
+	for _, e := range r.ends {
+		c := e.common()
+		c.measureFrom, c.measureUntil = origin+r.scenario.Warmup, timer.Never
+		r.host.Timers().Set(&timer.Timer{Fire: e.start}, origin+c.stream.Start)
+		if c.stream.Stop != timer.Never {
+			c.measureUntil = origin + c.stream.Stop
+			r.host.Timers().Set(&timer.Timer{Fire: e.stop}, c.measureUntil)
+		}
+	}
+	r.sampler.Fire = func(now time.Duration) {
+		r.options.OnSample(r.takeSample(now, r.nextSample))
+		r.scheduleSample()
+	}
+	r.scheduleSample()
+}
+
+// scheduleSample leaves the last period to Finish.
+func (r *Runner) scheduleSample() {
+	if r.nextSample += r.scenario.SamplePeriod(); r.nextSample < r.scenario.Duration {
+		r.host.Timers().Set(&r.sampler, r.origin+r.nextSample)
+	}
+}
+
+func (r *Runner) takeSample(now, at time.Duration) *Sample {
+	sample := &Sample{Host: r.index, At: at, Ends: make([]EndSample, len(r.ends))}
+	for i, e := range r.ends {
+		e.refresh(now)
+		current := &e.common().sample
+		sample.Ends[i] = *current
+		*current = EndSample{Stream: current.Stream, Counters: current.Counters, Over: current.Over}
+	}
+	return sample
+}
+
+// Finish stops measuring and reports. The driver then discards the host.
+func (r *Runner) Finish(now time.Duration) *Report {
+	r.host.Timers().Stop(&r.sampler)
+	report := &Report{Last: *r.takeSample(now, now-r.origin), Ends: make([]EndReport, len(r.ends))}
+	r.finished = true
+	for i, e := range r.ends {
+		// The report leaves the host's thread, so late packets must not reach it.
+		c := e.common()
+		c.report.Bytes = c.measuredBytes
+		report.Ends[i], c.report, c.measureUntil = c.report, EndReport{}, 0
+	}
+	return report
+}
+
+// catchUpLimit is how far a source with this mean gap may lag behind its schedule
+// in real time. Time lost beyond that is given up, or the run might never end.
+func catchUpLimit(gap time.Duration) time.Duration {
+	return min(gap, 10*time.Microsecond) * 10_000
+}
+
+// An end holds what every kind of streamEnd has. With thousands of streams each
+// cache line touched is a miss, so what every packet needs comes first.
+type end struct {
+	runner *Runner
+	flow   *scenario.Flow
+	// On the host's clock. Both are zero before Start.
+	measureFrom, measureUntil time.Duration
+	measuredBytes             int64
+
+	sample    EndSample
+	report    EndReport
+	stream    *scenario.Stream
+	announced bool
+}
+
+func (e *end) common() *end          { return e }
+func (e *end) start(time.Duration)   {}
+func (e *end) stop(time.Duration)    {}
+func (e *end) refresh(time.Duration) {}
+
+func (e *end) measuring(now time.Duration) bool { return now >= e.measureFrom && now < e.measureUntil }
+
+func (e *end) realBytes() bool { return e.runner.options.Requests == nil }
+
+func (e *end) received(now time.Duration, bytes int) {
+	e.sample.BytesReceived += int64(bytes)
+	if e.measuring(now) {
+		e.measuredBytes += int64(bytes)
+	}
+}
+
+// announce tells the driver, once, that it need not wait for this stream.
+func (e *end) announce() {
+	if e.stream.Sized() && !e.announced && !e.runner.finished {
+		e.announced = true
+		e.runner.options.OnFinished()
+	}
+}
+
+// fail keeps the first error.
+func (e *end) fail(err error) {
+	if e.report.Error == "" {
+		e.report.Error = err.Error()
+	}
+}
+
+// address returns the stream's port, plus offset, on one of its hosts.
+func (e *end) address(host, offset int) netip.AddrPort {
+	return netip.AddrPortFrom(e.runner.scenario.Addr(host, e.flow), e.stream.Port+uint16(offset))
+}
+
+// config returns the flow's settings, with this host's clock running faster by
+// drift. Connections without drift share theirs.
+func (e *end) config(controller int, drift float64) *tcp.Config {
+	part := &e.flow.Mix[controller]
+	if shared := e.runner.configs[part]; shared != nil && drift == 0 {
+		return shared
+	}
+	config, host := e.flow.TCP, &e.runner.scenario.Hosts[e.runner.index]
+	config.CC, config.ClockOffset, config.ClockDrift = part.CC, host.ClockOffset, host.ClockDrift+drift
+	if drift == 0 {
+		e.runner.configs[part] = &config
+	}
+	return &config
+}
+
+// countSending takes the counters of a connection's sending side.
+func (c *Counters) countSending(info *tcp.Info) {
+	c.BytesAcked, c.SegmentsSent = info.BytesAcked, info.SegmentsSent
+	c.Retransmits, c.Timeouts, c.Recoveries = info.Retransmits, info.Timeouts, info.Reductions
+	c.BytesMarked = info.BytesMarked
+}
+
+func ecnOf(info *tcp.Info) result.ECN {
+	switch {
+	case !info.SendsECT:
+		return ""
+	case info.L4S:
+		return result.L4S
+	case info.AccurateECN:
+		return result.AccurateECN
+	}
+	return result.ClassicECN
+}

@@ -1,0 +1,200 @@
+package workload
+
+import (
+	"errors"
+	"io"
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"github.com/knee-tcp/knee/internal/base/timer"
+	"github.com/knee-tcp/knee/internal/run/packmime"
+	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/stack/tcp"
+)
+
+// maxPortTries bounds the search for a free port, and so how far a connection
+// strays from its RTT. A load that exhausts it has collapsed anyway.
+const maxPortTries = 1024
+
+// A webClient opens a connection for each of the model's exchanges.
+type webClient struct {
+	end
+	model *packmime.Generator
+	// random picks controllers and drifts apart from the model, whose
+	// exchanges are therefore the same in every mix.
+	random  *rand.Rand
+	arrival timer.Timer
+	next    packmime.Exchange
+	nextAt  time.Duration
+	counted int64
+}
+
+func newWebClient(e end) *webClient {
+	flow := e.flow
+	w := &webClient{
+		end:    e,
+		model:  packmime.New(flow.Arrivals/float64(len(flow.Streams)), rand.New(rand.NewPCG(e.stream.Seed, 1))),
+		random: rand.New(rand.NewPCG(e.stream.Seed, 2)),
+	}
+	w.report.Responses = make([][2]Responses, len(flow.Mix))
+	w.arrival.Fire = func(now time.Duration) {
+		w.open(now, w.next)
+		w.nextAt = max(w.nextAt, now-catchUpLimit(time.Duration(float64(time.Second)/flow.Arrivals)))
+		w.schedule()
+	}
+	return w
+}
+
+func (w *webClient) start(time.Duration) {
+	w.nextAt = w.runner.origin + w.stream.Start
+	w.schedule()
+}
+
+func (w *webClient) schedule() {
+	w.next = w.model.Next()
+	w.nextAt += w.next.Gap
+	w.runner.host.Timers().Set(&w.arrival, w.nextAt)
+}
+
+// stop ends the arrivals. Exchanges under way go on, and still count.
+func (w *webClient) stop(time.Duration) {
+	w.runner.host.Timers().Stop(&w.arrival)
+	w.sample.Over = true
+	w.announce()
+}
+
+func (w *webClient) pickController() int {
+	mix, u := w.flow.Mix, w.random.Float64()
+	for i, part := range mix {
+		if u -= part.Share; u < 0 {
+			return i
+		}
+	}
+	return len(mix) - 1
+}
+
+func (w *webClient) open(now time.Duration, e packmime.Exchange) {
+	x := &clientExchange{
+		client: w, start: now, controller: w.pickController(),
+		request: request{size: max(e.Request, requestHeaderSize), response: e.Response, think: e.Think},
+	}
+	config := w.config(x.controller, w.flow.ClockDrift.At(int(w.sample.Started), w.random.Float64()))
+	w.sample.Started++
+	if w.measuring(now) {
+		w.report.Offered += int64(e.Response)
+	}
+	server := w.address(w.stream.From, x.controller)
+	// Search towards the median, where neighbouring ports differ least in RTT.
+	port, step := min(int(e.RTTQuantile*scenario.ClientPorts), scenario.ClientPorts-1), 1
+	if e.RTTQuantile > 0.5 {
+		step = -1
+	}
+	err := ErrPortInUse
+	for try := 0; try < maxPortTries && errors.Is(err, ErrPortInUse); try++ {
+		x.port = scenario.ClientPort(port + try*step)
+		x.conn, err = w.runner.host.Dial(now, x.port, server, config)
+	}
+	if err != nil {
+		w.sample.Failed++
+		w.fail(err)
+		return
+	}
+	if requests := w.runner.options.Requests; requests != nil {
+		requests[portPair{server.Port(), x.port}] = x.request
+	}
+	x.conn.Notify(x.onEvent)
+}
+
+// A clientExchange sends one request and reads its response.
+type clientExchange struct {
+	client            *webClient
+	conn              Conn
+	request           request
+	start             time.Duration
+	written, received int
+	controller        int
+	port              uint16
+	closed            bool
+}
+
+func (x *clientExchange) onEvent(now time.Duration, _ tcp.Events) {
+	if x.closed {
+		return
+	}
+	err := x.write(now)
+	if err == nil {
+		err = x.read(now)
+	}
+	if err == nil {
+		return
+	}
+	x.closed = true
+	if x.received == x.request.response {
+		x.conn.Close(now)
+		return
+	}
+	if errors.Is(err, io.EOF) {
+		err = io.ErrUnexpectedEOF
+	}
+	x.client.sample.Failed++
+	x.client.fail(err)
+	x.conn.Abort(now)
+}
+
+func (x *clientExchange) write(now time.Duration) error {
+	for x.written < x.request.size {
+		var n int
+		var err error
+		if left := x.request.size - x.written; x.client.realBytes() && x.written < requestHeaderSize {
+			// One write, so that the header does not leave in a segment of its own.
+			n, err = x.conn.Write(now, x.request.encode(min(x.request.size, chunkSize))[x.written:])
+		} else {
+			n, err = x.conn.WriteLength(now, left)
+		}
+		if x.written += n; n == 0 || err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (x *clientExchange) read(now time.Duration) error {
+	for {
+		n, err := x.conn.Discard(now, math.MaxInt32)
+		x.received += n
+		x.client.received(now, n)
+		if n > 0 && x.received == x.request.response {
+			x.client.record(now, x)
+		}
+		if n == 0 || err != nil {
+			return err
+		}
+	}
+}
+
+func (w *webClient) record(now time.Duration, x *clientExchange) {
+	took, size := now-x.start, x.request.response
+	w.sample.Completed++
+	w.sample.Delay.Add(took)
+	if !w.measuring(x.start) || w.stream.Sized() && w.counted == w.stream.Responses {
+		return
+	}
+	set := &w.report.Responses[x.controller][0]
+	if size > packmime.LargeResponse {
+		set = &w.report.Responses[x.controller][1]
+	}
+	set.Times.Add(took)
+	set.Bytes += int64(size)
+	set.GoodputSum += float64(8*size) / max(took, time.Microsecond).Seconds()
+	if w.flow.Trace {
+		w.sample.Responses = append(w.sample.Responses, ResponseRow{
+			Start: x.start - w.runner.origin, End: now - w.runner.origin, ExtraRTT: w.stream.ExtraRTTAt(x.port),
+			Request: x.request.size, Response: size, Controller: x.controller,
+		})
+	}
+	// A stream that has its count keeps up the load until the others have theirs.
+	if w.counted++; w.counted == w.stream.Responses {
+		w.announce()
+	}
+}

@@ -12,8 +12,8 @@ import (
 
 	"github.com/knee-tcp/knee/cc"
 	"github.com/knee-tcp/knee/internal/base/units"
-	"github.com/knee-tcp/knee/internal/endpoint"
-	"github.com/knee-tcp/knee/internal/iperf3"
+	"github.com/knee-tcp/knee/internal/serve/endpoint"
+	"github.com/knee-tcp/knee/internal/serve/iperf3"
 	"github.com/knee-tcp/knee/stack/ack"
 	"github.com/knee-tcp/knee/stack/tcp"
 )

@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/knee-tcp/knee/exporter"
-	"github.com/knee-tcp/knee/internal/endpoint"
-	"github.com/knee-tcp/knee/internal/iperf3"
-	"github.com/knee-tcp/knee/internal/monitor"
+	"github.com/knee-tcp/knee/internal/serve/endpoint"
+	"github.com/knee-tcp/knee/internal/serve/iperf3"
+	"github.com/knee-tcp/knee/internal/serve/monitor"
 )
 
 // iperfController is what iperf3's users get from Linux.

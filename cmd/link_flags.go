@@ -9,11 +9,11 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/knee-tcp/knee/emu"
-	"github.com/knee-tcp/knee/internal/monitor"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/run/testbed"
 	"github.com/knee-tcp/knee/internal/run/testbed/bridge"
+	"github.com/knee-tcp/knee/internal/serve/monitor"
 	"github.com/knee-tcp/knee/tun"
 )
 

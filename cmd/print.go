@@ -9,8 +9,8 @@ import (
 
 	"github.com/knee-tcp/knee/emu"
 	"github.com/knee-tcp/knee/internal/base/textfile"
-	"github.com/knee-tcp/knee/internal/integrations"
 	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/serve/integrations"
 )
 
 func init() { addCommand(newPrintCommand) }

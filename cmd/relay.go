@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/knee-tcp/knee/internal/endpoint"
-	"github.com/knee-tcp/knee/internal/monitor"
 	"github.com/knee-tcp/knee/internal/run/relay"
+	"github.com/knee-tcp/knee/internal/serve/endpoint"
+	"github.com/knee-tcp/knee/internal/serve/monitor"
 )
 
 func init() { addCommand(newRelayCommand) }

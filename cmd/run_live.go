@@ -12,9 +12,9 @@ import (
 	"golang.org/x/term"
 
 	"github.com/knee-tcp/knee/exporter"
-	"github.com/knee-tcp/knee/internal/monitor"
 	"github.com/knee-tcp/knee/internal/run/collect"
 	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/serve/monitor"
 )
 
 // serveRun serves a run's snapshots. It holds a simulation back to real time,

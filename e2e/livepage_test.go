@@ -7,7 +7,7 @@ import (
 
 	"github.com/knee-tcp/knee/exporter"
 	"github.com/knee-tcp/knee/internal/base/testenv"
-	"github.com/knee-tcp/knee/internal/monitor"
+	"github.com/knee-tcp/knee/internal/serve/monitor"
 )
 
 func TestLivePageFollowsARun(t *testing.T) {

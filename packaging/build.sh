@@ -54,7 +54,7 @@ install -D "$out/knee" "$tree/usr/bin/knee"
 "$native" completion zsh | put usr/share/zsh/vendor-completions/_knee
 "$native" completion fish | put usr/share/fish/vendor_completions.d/knee.fish
 for file in sync.lua prometheus.yml grafana.json; do
-	put "usr/share/knee/$file" <"internal/integrations/$file"
+	put "usr/share/knee/$file" <"internal/serve/integrations/$file"
 done
 for page in README.md docs/*.md docs/figures/*; do
 	put "usr/share/doc/knee/$page" <"$page"

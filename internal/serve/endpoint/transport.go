@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/cc"
-	"github.com/knee-tcp/knee/internal/iperf3"
+	"github.com/knee-tcp/knee/internal/serve/iperf3"
 	"github.com/knee-tcp/knee/stack"
 	"github.com/knee-tcp/knee/stack/ack"
 	"github.com/knee-tcp/knee/stack/tcp"

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/knee-tcp/knee/cc"
-	"github.com/knee-tcp/knee/internal/eval"
-	"github.com/knee-tcp/knee/internal/summary"
-	"github.com/knee-tcp/knee/internal/sweep"
+	"github.com/knee-tcp/knee/internal/study/eval"
+	"github.com/knee-tcp/knee/internal/study/summary"
+	"github.com/knee-tcp/knee/internal/study/sweep"
 )
 
 func init() { addCommand(newEvalCommand) }

@@ -11,10 +11,10 @@ import (
 
 	"github.com/knee-tcp/knee/cc"
 	"github.com/knee-tcp/knee/internal/base/units"
-	"github.com/knee-tcp/knee/internal/hunt"
 	"github.com/knee-tcp/knee/internal/run/collect"
 	"github.com/knee-tcp/knee/internal/run/result"
-	"github.com/knee-tcp/knee/internal/sweep"
+	"github.com/knee-tcp/knee/internal/study/hunt"
+	"github.com/knee-tcp/knee/internal/study/sweep"
 )
 
 func init() { addCommand(newHuntCommand) }

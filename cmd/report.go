@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/knee-tcp/knee/internal/base/units"
-	"github.com/knee-tcp/knee/internal/report"
 	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/study/report"
 )
 
 func init() { addCommand(newReportCommand) }

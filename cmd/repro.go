@@ -12,10 +12,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/knee-tcp/knee/internal/base/suggest"
-	"github.com/knee-tcp/knee/internal/report"
 	"github.com/knee-tcp/knee/internal/run/result"
-	"github.com/knee-tcp/knee/internal/summary"
-	"github.com/knee-tcp/knee/internal/sweep"
+	"github.com/knee-tcp/knee/internal/study/report"
+	"github.com/knee-tcp/knee/internal/study/summary"
+	"github.com/knee-tcp/knee/internal/study/sweep"
 	"github.com/knee-tcp/knee/scenarios"
 )
 

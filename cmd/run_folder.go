@@ -10,10 +10,10 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/knee-tcp/knee/internal/report"
 	"github.com/knee-tcp/knee/internal/run/capture"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/study/report"
 )
 
 // A resultFolder is where a run's result will go. Until it is closed, no other run can claim it.

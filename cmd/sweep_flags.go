@@ -10,12 +10,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/knee-tcp/knee/internal/base/version"
-	"github.com/knee-tcp/knee/internal/report"
 	"github.com/knee-tcp/knee/internal/run/collect"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
-	"github.com/knee-tcp/knee/internal/summary"
-	"github.com/knee-tcp/knee/internal/sweep"
+	"github.com/knee-tcp/knee/internal/study/report"
+	"github.com/knee-tcp/knee/internal/study/summary"
+	"github.com/knee-tcp/knee/internal/study/sweep"
 )
 
 // sweepFlags are the flags that `sweep`, `repro` and `eval` share.

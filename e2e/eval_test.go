@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/knee-tcp/knee/internal/run/result"
-	"github.com/knee-tcp/knee/internal/summary"
+	"github.com/knee-tcp/knee/internal/study/summary"
 )
 
 func decode[T any](t *testing.T, text string) (value T) {

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/knee-tcp/knee/internal/sweep"
+	"github.com/knee-tcp/knee/internal/study/sweep"
 	"github.com/knee-tcp/knee/scenarios"
 )
 

@@ -11,8 +11,8 @@ import (
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/run/sim"
-	"github.com/knee-tcp/knee/internal/summary"
-	"github.com/knee-tcp/knee/internal/sweep"
+	"github.com/knee-tcp/knee/internal/study/summary"
+	"github.com/knee-tcp/knee/internal/study/sweep"
 	"github.com/knee-tcp/knee/scenarios"
 )
 

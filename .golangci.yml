@@ -3,7 +3,7 @@ linters:
   default: standard
   enable: [depguard, errorlint, misspell, nolintlint, unconvert, usestdlibvars, wastedassign]
   settings:
-    # Imports point down: cmd, study, serve, run, the public library, base. See docs/architecture.md.
+    # Imports point down: cmd, study, serve, run, the public library, base. See docs/reference/architecture.md.
     depguard:
       rules:
         base:

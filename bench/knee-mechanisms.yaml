@@ -1,6 +1,6 @@
 title: What each mechanism of the knee controller buys
 about: >
-  The table of docs/knee-controller.md. Each case takes one mechanism out, on a path where it matters.
+  The table of docs/reference/knee-controller.md. Each case takes one mechanism out, on a path where it matters.
 
 scenario:
   duration: $(seconds)s

@@ -1,6 +1,6 @@
 title: Prague, DCTCP and BBRv1 against what is published of them
 about: >
-  The figures of docs/l4s.md, and the published results in docs/validation.md.
+  The figures of docs/reference/l4s.md, and the published results in docs/results/validation.md.
 
 scenario:
   duration: $(seconds)s

@@ -7,7 +7,7 @@ import (
 )
 
 // formParam chooses between a controller as published and as Linux 6.1 runs it.
-// A Linux form models the departures that can be measured (docs/validation.md),
+// A Linux form models the departures that can be measured (docs/results/validation.md),
 // and the head of the controller's file lists them.
 func formParam(departures string) algo.Param {
 	return algo.Choice("form", []string{"paper", "linux"}, "As published, or like Linux's: "+departures)

@@ -1,4 +1,4 @@
-// knee is this project's own controller; docs/knee-controller.md explains it.
+// knee is this project's own controller; docs/reference/knee-controller.md explains it.
 //
 // On a steady link it climbs until a forward queue appears, and backs off far
 // enough to empty it (knee_cycle.go). After a change, it holds a short queue

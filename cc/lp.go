@@ -9,7 +9,7 @@
 //     before the cut would otherwise be a second signal, even for a flow that is alone.
 //   - Without the Sync option the delay comes from timestamps (oneway.go).
 //
-// There is no form=linux: with its default settings, Linux's lp is Reno (docs/validation.md).
+// There is no form=linux: with its default settings, Linux's lp is Reno (docs/results/validation.md).
 
 package cc
 

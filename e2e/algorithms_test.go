@@ -71,7 +71,7 @@ compare
 
 // The how-to's files and commands are taken from the page, and run in a module outside the checkout.
 func TestControllerHowTo(t *testing.T) {
-	const page = "../docs/writing-a-controller.md"
+	const page = "../docs/how-to/add-a-controller.md"
 	text, err := os.ReadFile(page)
 	if err != nil {
 		t.Fatal(err)

@@ -8,9 +8,9 @@ import (
 	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
-// recipe returns the shell block of docs/iperf3.md whose first line is the given comment.
+// recipe returns the shell block of docs/reference/iperf3.md whose first line is the given comment.
 func recipe(t *testing.T, comment string) string {
-	for _, block := range shellBlocks(t, "../docs/iperf3.md") {
+	for _, block := range shellBlocks(t, "../docs/reference/iperf3.md") {
 		if strings.HasPrefix(block, comment) {
 			return block
 		}

@@ -5,6 +5,7 @@ import (
 	"github.com/knee-tcp/knee/emu"
 	"github.com/knee-tcp/knee/exporter"
 	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/run/workload"
 )
 
 func (c *Collector) snapshot() exporter.Snapshot {
@@ -28,11 +29,7 @@ func (r *row) export(controller, policy string) exporter.Flow {
 	n := &r.total
 	flow := exporter.Flow{
 		Name: r.name, CC: controller, Ack: policy, Ended: r.ended,
-		CCGauges: r.ccGauges, AckGauges: r.ackGauges,
-		Counters: exporter.Counters{
-			BytesAcked: n.BytesAcked, BytesReceived: n.BytesReceived, SegmentsSent: n.SegmentsSent,
-			Retransmits: n.Retransmits, Timeouts: n.Timeouts, AcksSent: n.AcksSent, BytesMarked: n.BytesMarked,
-		},
+		CCGauges: r.ccGauges, AckGauges: r.ackGauges, Counters: exportCounters(n),
 	}
 	if r.flow.Type == scenario.Web {
 		flow.Workload = &exporter.Workload{Started: n.Started, Completed: n.Completed, Failed: n.Failed}
@@ -48,6 +45,13 @@ func (r *row) export(controller, policy string) exporter.Flow {
 		}
 	}
 	return flow
+}
+
+func exportCounters(n *workload.Counters) exporter.Counters {
+	return exporter.Counters{
+		BytesAcked: n.BytesAcked, BytesReceived: n.BytesReceived, SegmentsSent: n.SegmentsSent,
+		Retransmits: n.Retransmits, Timeouts: n.Timeouts, AcksSent: n.AcksSent, BytesMarked: n.BytesMarked,
+	}
 }
 
 func exportLink(s *emu.LinkStats, gauges []algo.Gauge) exporter.Link {

@@ -26,7 +26,7 @@ type Transfers struct {
 
 	open    map[int]*transfer
 	shown   []*transfer // those that are open, or ended a moment ago
-	retired exporter.Counters
+	retired workload.Counters
 	kept    []*transfer
 	uses    map[string]int // of each name
 
@@ -96,13 +96,7 @@ func (c *Transfers) retire(t *transfer) bool {
 	if t.ended.IsZero() || time.Since(t.ended) < exporter.DefaultLinger {
 		return false
 	}
-	sum, n := &c.retired, &t.total
-	sum.BytesAcked += n.BytesAcked
-	sum.BytesReceived += n.BytesReceived
-	sum.SegmentsSent += n.SegmentsSent
-	sum.Retransmits += n.Retransmits
-	sum.Timeouts += n.Timeouts
-	sum.AcksSent += n.AcksSent
+	c.retired.Add(&t.total)
 	return true
 }
 
@@ -120,7 +114,7 @@ func (t *transfer) addRow(from, to time.Duration) {
 
 // AddTo puts the flows in a snapshot.
 func (c *Transfers) AddTo(snapshot *exporter.Snapshot) {
-	snapshot.Retired = c.retired
+	snapshot.Retired = exportCounters(&c.retired)
 	for _, t := range c.shown {
 		snapshot.Flows = append(snapshot.Flows, t.export(cmp.Or(t.last.CC, remote), cmp.Or(t.last.Ack, remote)))
 	}

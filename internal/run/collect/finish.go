@@ -5,8 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/knee-tcp/knee/emu"
-	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/base/version"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
@@ -133,50 +131,4 @@ func (f *finisher) goodput(streams ...*scenario.Stream) float64 {
 		bytes += f.reports[st.Index][1].Bytes
 	}
 	return rate(bytes, f.measured(streams...))
-}
-
-func (f *finisher) addDatagrams(st *scenario.Stream) {
-	n, timed := &f.rowOf[st.Index].total, &f.reports[st.Index][1]
-	if st.Flow.Type == scenario.Ping {
-		timed = &f.reports[st.Index][0]
-	}
-	// The last few may still be on their way, and count neither as lost nor as sent.
-	settled := n.Started
-	if flight := timed.Delay.Max() - max(f.end-st.Stop, 0); flight > 0 {
-		settled = max(timed.Newest, n.Started-int64(flight/st.Flow.Gap)-1)
-	}
-	loss := float64(max(settled-n.Completed, 0)) / float64(max(settled, 1))
-	if st.Flow.Type == scenario.Ping {
-		f.result.Pings = append(f.result.Pings, result.Ping{
-			Route: f.route(st), Sent: n.Started, Received: n.Completed, Loss: loss, RTT: timed.Delay.Summary(),
-		})
-		return
-	}
-	f.result.UDP = append(f.result.UDP, result.UDP{
-		Route: f.route(st), Sent: n.Started, Received: n.Completed, BytesReceived: n.BytesReceived,
-		Goodput: f.goodput(st), Loss: loss, Delay: timed.Delay.Summary(),
-	})
-}
-
-func (f *finisher) addLink(s *emu.LinkStats, spec emu.LinkSpec, queueDelay result.Dist) {
-	link := result.Link{
-		From: s.From, To: s.To, Spec: spec.String(), Utilization: s.Measured.Utilization(), Offered: rate(s.Measured.Offered, s.Measured.Elapsed),
-		Arrived: int64(s.Arrived), Duplicated: int64(s.Duplicated), Delivered: int64(s.Delivered), DeliveredBytes: int64(s.DeliveredBytes),
-		Dropped: int64(s.Dropped), DroppedBy: make(map[string]int64), Marked: int64(s.Marked), MarkedBy: make(map[string]int64), Backlog: int64(s.Backlog),
-		Loss:      float64(s.Measured.Dropped) / float64(max(s.Measured.Arrived, 1)),
-		QueueMean: s.Measured.MeanQueue(), QueueDelay: queueDelay,
-	}
-	for _, cause := range emu.Causes() {
-		link.DroppedBy[cause.String()] = int64(s.Drops[cause])
-	}
-	for _, kind := range emu.MarkKinds() {
-		link.MarkedBy[kind.String()] = int64(s.Marks[kind])
-	}
-	if warning := spec.Warning(); warning != "" {
-		f.warn("link %s: %s", link.Name(), warning)
-	}
-	if n := s.Drops[emu.DropMemory]; n > 0 {
-		f.warn("link %s dropped %s packets because the emulator was at its memory limit", link.Name(), units.FormatNumber(float64(n)))
-	}
-	f.result.Links = append(f.result.Links, link)
 }

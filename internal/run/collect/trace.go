@@ -9,9 +9,6 @@ import (
 	"github.com/knee-tcp/knee/internal/run/workload"
 )
 
-// mostSteps bounds the events of one link's timetable, which may repeat without end.
-const mostSteps = 10_000
-
 func (c *Collector) addTraces(r *row, e *workload.EndSample) {
 	for i := range e.Acks {
 		if a := &e.Acks[i]; c.roomForTraceRow() {
@@ -88,22 +85,4 @@ func setAck(t *result.Track, a *workload.AckRow) {
 		t.Set("in_recovery", 1)
 	}
 	setGauges(t, "cc_", a.Gauges)
-}
-
-// addTimetables adds the steps that the links took to the flows' events.
-func (f *finisher) addTimetables() {
-	events := f.result.Series.Events
-	for i := range f.result.Links {
-		spec, name, steps := f.scenario.Links[i/2].Forward, f.result.Links[i].Name(), 0
-		if i%2 == 1 {
-			spec = f.scenario.Links[i/2].Reverse
-		}
-		for at, change := range spec.Steps() {
-			if steps++; at >= f.end || steps > mostSteps {
-				break
-			}
-			events = append(events, result.Event{Time: seconds(at), Flow: name, Kind: result.TimetableEvent, Detail: change})
-		}
-	}
-	f.result.Series.Events = events
 }

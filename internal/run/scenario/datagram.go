@@ -42,23 +42,6 @@ func parseCodePoint(text string) (wire.ECN, error) {
 	return map[string]wire.ECN{"ect0": wire.ECT0, "ect1": wire.ECT1}[name], err
 }
 
-// sourceFields are the keys by which an application limits a UDP or bulk flow.
-func (f *flowReader) sourceFields() []yamldoc.Field {
-	period := duration(time.Microsecond, maxDuration)
-	return []yamldoc.Field{
-		{Key: "rate", Read: yamldoc.Into(&f.rate, units.ParseRate)},
-		{Key: "on", Read: yamldoc.Into(&f.flow.On, period)},
-		{Key: "off", Read: yamldoc.Into(&f.flow.Off, period)},
-	}
-}
-
-func (f *flowReader) ipField() yamldoc.Field {
-	return yamldoc.Field{Key: "ip", Default: "4", Read: yamldoc.Into(&f.flow.IPv6, func(text string) (bool, error) {
-		version, err := yamldoc.OneOf("4", "6")(text)
-		return version == "6", err
-	})}
-}
-
 func (f *flowReader) finishDatagrams() error {
 	flow := f.flow
 	if least := flow.DatagramOverhead() + StampSize; flow.PacketSize < least {

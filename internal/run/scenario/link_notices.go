@@ -43,12 +43,3 @@ func DifferenceNotice(readings ...emu.Reading) []string {
 	}
 	return nil
 }
-
-// CheckLimits reports whether both directions' queues have a size.
-func CheckLimits(forward, reverse emu.LinkSpec) error {
-	_, _, err := forward.Limit(reverse)
-	if err == nil {
-		_, _, err = reverse.Limit(forward)
-	}
-	return err
-}

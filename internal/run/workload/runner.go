@@ -2,11 +2,9 @@ package workload
 
 import (
 	"fmt"
-	"net/netip"
 	"time"
 
 	"github.com/knee-tcp/knee/internal/base/timer"
-	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/stack/tcp"
 )
@@ -35,15 +33,6 @@ type Runner struct {
 	origin, nextSample time.Duration // the first on the host's clock
 	sampler            timer.Timer
 	finished           bool
-}
-
-// A streamEnd is one host's part in one stream.
-type streamEnd interface {
-	common() *end
-	start(now time.Duration)
-	stop(now time.Duration)
-	// refresh brings the end's sample up to date.
-	refresh(now time.Duration)
 }
 
 // New sets up the host with that index in the scenario, which listens at once.
@@ -134,89 +123,4 @@ func (r *Runner) Finish(now time.Duration) *Report {
 // in real time. Time lost beyond that is given up, or the run might never end.
 func catchUpLimit(gap time.Duration) time.Duration {
 	return min(gap, 10*time.Microsecond) * 10_000
-}
-
-// An end holds what every kind of streamEnd has. With thousands of streams each
-// cache line touched is a miss, so what every packet needs comes first.
-type end struct {
-	runner *Runner
-	flow   *scenario.Flow
-	// On the host's clock. Both are zero before Start.
-	measureFrom, measureUntil time.Duration
-	measuredBytes             int64
-
-	sample    EndSample
-	report    EndReport
-	stream    *scenario.Stream
-	announced bool
-}
-
-func (e *end) common() *end          { return e }
-func (e *end) start(time.Duration)   {}
-func (e *end) stop(time.Duration)    {}
-func (e *end) refresh(time.Duration) {}
-
-func (e *end) measuring(now time.Duration) bool { return now >= e.measureFrom && now < e.measureUntil }
-
-func (e *end) realBytes() bool { return e.runner.options.Requests == nil }
-
-func (e *end) received(now time.Duration, bytes int) {
-	e.sample.BytesReceived += int64(bytes)
-	if e.measuring(now) {
-		e.measuredBytes += int64(bytes)
-	}
-}
-
-// announce tells the driver, once, that it need not wait for this stream.
-func (e *end) announce() {
-	if e.stream.Sized() && !e.announced && !e.runner.finished {
-		e.announced = true
-		e.runner.options.OnFinished()
-	}
-}
-
-// fail keeps the first error.
-func (e *end) fail(err error) {
-	if e.report.Error == "" {
-		e.report.Error = err.Error()
-	}
-}
-
-// address returns the stream's port, plus offset, on one of its hosts.
-func (e *end) address(host, offset int) netip.AddrPort {
-	return netip.AddrPortFrom(e.runner.scenario.Addr(host, e.flow), e.stream.Port+uint16(offset))
-}
-
-// config returns the flow's settings, with this host's clock running faster by
-// drift. Connections without drift share theirs.
-func (e *end) config(controller int, drift float64) *tcp.Config {
-	part := &e.flow.Mix[controller]
-	if shared := e.runner.configs[part]; shared != nil && drift == 0 {
-		return shared
-	}
-	config, host := e.flow.TCP, &e.runner.scenario.Hosts[e.runner.index]
-	config.CC, config.ClockOffset, config.ClockDrift = part.CC, host.ClockOffset, host.ClockDrift+drift
-	if drift == 0 {
-		e.runner.configs[part] = &config
-	}
-	return &config
-}
-
-// countSending takes the counters of a connection's sending side.
-func (c *Counters) countSending(info *tcp.Info) {
-	c.BytesAcked, c.SegmentsSent = info.BytesAcked, info.SegmentsSent
-	c.Retransmits, c.Timeouts, c.Recoveries = info.Retransmits, info.Timeouts, info.Reductions
-	c.BytesMarked = info.BytesMarked
-}
-
-func ecnOf(info *tcp.Info) result.ECN {
-	switch {
-	case !info.SendsECT:
-		return ""
-	case info.L4S:
-		return result.L4S
-	case info.AccurateECN:
-		return result.AccurateECN
-	}
-	return result.ClassicECN
 }

@@ -41,9 +41,9 @@ type Collector struct {
 	options  Options
 
 	// Samples wait here until every source has sent its own for that period.
-	hostQueues [][]*workload.Sample
-	linkQueue  []*LinkSample
-	awaited    int // sources with an empty queue
+	hostQueues  [][]*workload.Sample
+	linkQueue   []*LinkSample
+	emptyQueues int // of the network and the active hosts
 
 	ends            [][2]workload.Counters // by stream: at its From host, then at its To host
 	rows            []*row
@@ -79,7 +79,7 @@ type row struct {
 // New returns a collector for a run in the given mode.
 func New(s *scenario.Scenario, mode string, options Options) *Collector {
 	c := &Collector{
-		scenario: s, mode: mode, options: options, awaited: 1, contests: newContests(s), rowLimit: maxRows,
+		scenario: s, mode: mode, options: options, emptyQueues: 1, contests: newContests(s), rowLimit: maxRows,
 		hostQueues: make([][]*workload.Sample, len(s.Hosts)), ends: make([][2]workload.Counters, len(s.Streams)),
 	}
 	if options.SpoolDir != "" {
@@ -87,7 +87,7 @@ func New(s *scenario.Scenario, mode string, options Options) *Collector {
 	}
 	for _, h := range s.Hosts {
 		if h.Active {
-			c.awaited++
+			c.emptyQueues++
 		}
 	}
 	for _, st := range s.Streams {
@@ -103,35 +103,40 @@ func New(s *scenario.Scenario, mode string, options Options) *Collector {
 
 // AddHost takes an active host's next sample.
 func (c *Collector) AddHost(sample *workload.Sample) {
-	queue := &c.hostQueues[sample.Host]
-	if *queue = append(*queue, sample); len(*queue) == 1 {
-		c.sourceReady()
-	}
+	push(&c.hostQueues[sample.Host], sample, &c.emptyQueues)
+	c.endCompletePeriods()
 }
 
 // AddLinks takes the network's next sample.
 func (c *Collector) AddLinks(sample *LinkSample) {
-	if c.linkQueue = append(c.linkQueue, sample); len(c.linkQueue) == 1 {
-		c.sourceReady()
-	}
+	push(&c.linkQueue, sample, &c.emptyQueues)
+	c.endCompletePeriods()
 }
 
-func (c *Collector) sourceReady() {
-	for c.awaited--; c.awaited == 0; {
+// endCompletePeriods ends each period for which every source has sent its sample.
+func (c *Collector) endCompletePeriods() {
+	for c.emptyQueues == 0 {
 		for i := range c.hostQueues {
 			if c.scenario.Hosts[i].Active {
-				c.absorb(pop(&c.hostQueues[i], &c.awaited))
+				c.absorb(pop(&c.hostQueues[i], &c.emptyQueues))
 			}
 		}
-		links := pop(&c.linkQueue, &c.awaited)
-		c.endPeriod(links, false)
+		c.endPeriod(pop(&c.linkQueue, &c.emptyQueues), false)
 	}
 }
 
-func pop[T any](queue *[]T, empty *int) T {
+func push[T any](queue *[]T, sample T, emptyQueues *int) {
+	if len(*queue) == 0 {
+		*emptyQueues--
+	}
+	*queue = append(*queue, sample)
+}
+
+func pop[T any](queue *[]T, emptyQueues *int) T {
 	first := (*queue)[0]
-	if *queue = slices.Delete(*queue, 0, 1); len(*queue) == 0 {
-		*empty++
+	*queue = slices.Delete(*queue, 0, 1)
+	if len(*queue) == 0 {
+		*emptyQueues++
 	}
 	return first
 }

@@ -72,7 +72,8 @@ func NewCommandMeter(s *scenario.Scenario, config *emu.Config) *CommandMeter {
 	}
 	if other := config.Log; len(s.Commands) > 0 {
 		config.Log = func(e *emu.Event) {
-			if m.observe(e); other != nil {
+			m.observe(e)
+			if other != nil {
 				other(e)
 			}
 		}
@@ -124,7 +125,8 @@ func (m *CommandMeter) observe(e *emu.Event) {
 	case e.Kind == emu.EventDeliver && e.Direction == path[len(path)-1]:
 		delete(m.flights, e.ID)
 		arrival := f.arrival(&ip, e.Packet)
-		if count(arrival); arrival.Payload > 0 {
+		count(arrival)
+		if arrival.Payload > 0 {
 			report.LastPayload = e.At
 		}
 		delay := e.At - f.sent + st.ExtraRTT/2

@@ -41,7 +41,8 @@ func (f *finisher) addTimetables() {
 			spec = f.scenario.Links[i/2].Reverse
 		}
 		for at, change := range spec.Steps() {
-			if steps++; at >= f.end || steps > mostSteps {
+			steps++
+			if at >= f.end || steps > mostSteps {
 				break
 			}
 			events = append(events, result.Event{Time: seconds(at), Flow: name, Kind: result.TimetableEvent, Detail: change})

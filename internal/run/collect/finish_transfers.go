@@ -20,9 +20,10 @@ func (c *Transfers) Finish(r *result.Result) {
 			r.Series.Flows = append(r.Series.Flows, t.track)
 		}
 		name := t.last.Route.Group
-		if members[name] = append(members[name], t); len(members[name]) == 1 {
+		if members[name] == nil {
 			groups = append(groups, name)
 		}
+		members[name] = append(members[name], t)
 	}
 	for _, name := range groups {
 		r.Groups = append(r.Groups, groupOf(name, members[name]))

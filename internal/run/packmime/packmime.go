@@ -68,7 +68,8 @@ func New(rate float64, random *rand.Rand) *Generator {
 	// Bisect for the scale that makes the right share of responses "not modified".
 	want := g.runs[1].meanRoundedUp() * notModifiedShare / (1 - notModifiedShare)
 	for low, high := 0.0, g.runs[1].scale; high-low > 1e-4; {
-		if g.runs[0].scale = (low + high) / 2; g.runs[0].meanRoundedUp() < want {
+		g.runs[0].scale = (low + high) / 2
+		if g.runs[0].meanRoundedUp() < want {
 			low = g.runs[0].scale
 		} else {
 			high = g.runs[0].scale

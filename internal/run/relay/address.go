@@ -25,7 +25,8 @@ type Address struct {
 // without "kernel:", is on the kernel's loopback.
 func ParseAddress(text string) (a Address, err error) {
 	kind, rest, hasKind := strings.Cut(text, ":")
-	switch a.Knee = kind == "knee"; {
+	a.Knee = kind == "knee"
+	switch {
 	case !hasKind:
 		rest = text
 	case !a.Knee && kind != "kernel":
@@ -38,9 +39,10 @@ func ParseAddress(text string) (a Address, err error) {
 		}
 	}
 	number, err := strconv.ParseUint(port, 10, 16)
-	if a.Port = uint16(number); err != nil || number == 0 {
+	if err != nil || number == 0 {
 		return a, fmt.Errorf("the port is %q: want 1 to 65535", port)
 	}
+	a.Port = uint16(number)
 	if a.Knee && a.Host == "" {
 		return a, fmt.Errorf("a port alone means loopback, which knee's stack does not have; give a host, as in knee:198.18.0.2:%d", a.Port)
 	}

@@ -169,7 +169,8 @@ func (p *pair) copyOnce(now time.Duration, w *way) (int, error) {
 		return 0, err
 	}
 	written, _ := w.to.Write(now, p.buffer[:n])
-	if w.blocked = written < n; written > 0 {
+	w.blocked = written < n
+	if written > 0 {
 		_, _ = w.from.Discard(now, written) // Peek has shown that they are there
 	}
 	return written, nil

@@ -42,7 +42,8 @@ func dialSocket(service *Service, address string) *socket {
 	go func() {
 		conn, err := net.Dial("tcp", address)
 		service.Do(func(now time.Duration) {
-			if s.err = err; err != nil {
+			s.err = err
+			if err != nil {
 				s.tell(now, tcp.Finished)
 				return
 			}
@@ -58,7 +59,8 @@ func (s *socket) open(conn *net.TCPConn) {
 	raw, _ := conn.SyscallConn()
 	_ = raw.Control(func(fd uintptr) { s.fd = int(fd) })
 	_ = unix.SetsockoptInt(s.fd, unix.IPPROTO_TCP, unix.TCP_NOTSENT_LOWAT, kernelUnsent)
-	if s.conn = conn; s.service.ResetOnExit {
+	s.conn = conn
+	if s.service.ResetOnExit {
 		_ = conn.SetLinger(0)
 	}
 	go s.watch(raw.Read, tcp.Readable)

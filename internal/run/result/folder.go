@@ -127,7 +127,8 @@ func readInto(dir string, series Series) (*Result, error) {
 		return nil, err
 	}
 	r.Series = series
-	if r.Scenario, err = os.ReadFile(filepath.Join(dir, ScenarioFileName)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	r.Scenario, err = os.ReadFile(filepath.Join(dir, ScenarioFileName))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
 	for _, f := range r.Series.files() {

@@ -68,7 +68,8 @@ type stream struct {
 func (s *stream) Write(data []byte) (int, error) {
 	for rest := data; len(rest) > 0; {
 		n := min(len(rest), pagePayload-len(s.tail))
-		if s.tail, rest = append(s.tail, rest[:n]...), rest[n:]; len(s.tail) == pagePayload {
+		s.tail, rest = append(s.tail, rest[:n]...), rest[n:]
+		if len(s.tail) == pagePayload {
 			s.turnPage()
 		}
 	}
@@ -77,10 +78,11 @@ func (s *stream) Write(data []byte) (int, error) {
 
 func (s *stream) turnPage() {
 	at := s.next
-	if s.pages++; s.pages == 1 {
+	if s.pages == 0 {
 		at = s.spool.reservePage()
 		s.first = at
 	}
+	s.pages++
 	s.next = s.spool.reservePage()
 	page := binary.LittleEndian.AppendUint64(s.tail, uint64(s.next))
 	s.spool.writePage(page, at)

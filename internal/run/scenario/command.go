@@ -86,11 +86,16 @@ func (r *resolver) addCommand(st *Stream) error {
 // CommandOf returns the place in Commands of the stream that a packet belongs
 // to, and whether its server sent it. The place is -1 for any other packet.
 func (s *Scenario) CommandOf(ip *wire.IP) (place int, fromServer bool) {
-	if place = int(ip.Dst[len(ip.Dst)-1]) - 1; place >= 0 && place < len(s.Commands) {
-		st, from, to := s.Commands[place], ip.SrcAddr(), ip.DstAddr()
-		if fromServer = from == st.ServerAddr && to == st.ClientAddr; fromServer || from == st.ClientAddr && to == st.ServerAddr {
-			return place, fromServer
-		}
+	place = int(ip.Dst[len(ip.Dst)-1]) - 1
+	if place < 0 || place >= len(s.Commands) {
+		return -1, false
+	}
+	st, from, to := s.Commands[place], ip.SrcAddr(), ip.DstAddr()
+	switch {
+	case from == st.ClientAddr && to == st.ServerAddr:
+		return place, false
+	case from == st.ServerAddr && to == st.ClientAddr:
+		return place, true
 	}
 	return -1, false
 }

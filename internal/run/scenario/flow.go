@@ -126,9 +126,10 @@ func (f *flowReader) finishType() error {
 	}
 	switch f.flow.Type {
 	case Bulk:
-		if f.flow.Rate = f.rate; f.rate > 0 && f.rate < 1 {
+		if f.rate > 0 && f.rate < 1 {
 			return errors.New("rate must be at least 1bit")
 		}
+		f.flow.Rate = f.rate
 	case Web:
 		return f.finishWeb()
 	case UDP, Ping:

@@ -66,7 +66,8 @@ func (r *resolver) readHosts(n *yamldoc.Node) error {
 		if err != nil {
 			return err
 		}
-		if h.Kernel = stack == "kernel"; h.Kernel && (h.ClockOffset != 0 || h.ClockDrift != 0) {
+		h.Kernel = stack == "kernel"
+		if h.Kernel && (h.ClockOffset != 0 || h.ClockDrift != 0) {
 			return e.Place.Errorf("host %s: the kernel's clock cannot be shifted; write stack: knee, or leave out clock_offset and clock_drift", h.Name)
 		}
 	}

@@ -213,7 +213,8 @@ func (r *run) fromEmulator(update *emulator.Update) {
 
 func (r *run) fromHost(h *runningHost, update *host.Update) {
 	r.health.Drops += update.Drops - h.latest.Drops
-	if h.latest = *update; update.ClientOver {
+	h.latest = *update
+	if update.ClientOver {
 		r.collector.EndCommand(update.Stream)
 	}
 	switch {

@@ -68,9 +68,13 @@ func (b *bulkReceiver) read(now time.Duration) error {
 		} else {
 			n, err = b.conn.Discard(now, math.MaxInt)
 		}
-		// One Discard takes everything, so only the last needs another to find the end.
-		if b.received(now, n); n == 0 || err != nil || !b.realBytes() && b.sample.BytesReceived != b.flow.Size {
+		b.received(now, n)
+		if n == 0 || err != nil {
 			return err
+		}
+		// One Discard takes everything, so only the last needs another to find the end.
+		if !b.realBytes() && b.sample.BytesReceived != b.flow.Size {
+			return nil
 		}
 	}
 }

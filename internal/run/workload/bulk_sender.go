@@ -91,7 +91,8 @@ func (b *bulkSender) write(now time.Duration) error {
 		} else {
 			n, err = b.conn.WriteLength(now, want)
 		}
-		if b.written += int64(n); err != nil || n < want {
+		b.written += int64(n)
+		if err != nil || n < want {
 			return err
 		}
 		if b.written == size {

@@ -34,7 +34,8 @@ func (s *bulkSource) produced(now time.Duration, written int64) (total int64, ne
 	next = timer.Never
 	if cycle := s.flow.On + s.flow.Off; s.flow.Off > 0 {
 		began := now - (now-s.origin)%cycle
-		if next = began + cycle; now >= began+s.flow.On {
+		next = began + cycle
+		if now >= began+s.flow.On {
 			return written, next
 		}
 		if began > s.since {

@@ -80,7 +80,8 @@ func (s *kneeSocket) SetECN(ecn wire.ECN) error {
 func (s *kneeSocket) Send(now time.Duration, remote netip.AddrPort, payload []byte, size int) {
 	d := tcp.Datagram{Remote: remote.Addr(), Protocol: wire.ProtoUDP, Length: wire.UDPLen + size, ECN: uint8(s.ecn)}
 	header := [4]uint16{s.port, remote.Port(), uint16(d.Length)}
-	if s.sequence++; s.echo && d.Remote.Is4() {
+	s.sequence++
+	if s.echo && d.Remote.Is4() {
 		d.Protocol, header = wire.ProtoICMP, [4]uint16{wire.EchoRequest4 << 8, 0, s.port, s.sequence}
 	} else if s.echo {
 		d.Protocol, header = wire.ProtoICMPv6, [4]uint16{wire.EchoRequest6 << 8, 0, s.port, s.sequence}
@@ -91,7 +92,8 @@ func (s *kneeSocket) Send(now time.Duration, remote netip.AddrPort, payload []by
 	}
 	s.packet = append(s.packet, payload...)
 	// Only a host that carries lengths takes a datagram without its padding.
-	if d.Data = s.packet; errors.Is(s.host.SendDatagram(now, d), syscall.EMSGSIZE) {
+	d.Data = s.packet
+	if errors.Is(s.host.SendDatagram(now, d), syscall.EMSGSIZE) {
 		s.packet = append(s.packet, zeros[:d.Length-len(s.packet)]...)
 		d.Data = s.packet
 		_ = s.host.SendDatagram(now, d) // it then counts as lost

@@ -55,7 +55,8 @@ func (x *clientExchange) write(now time.Duration) error {
 		} else {
 			n, err = x.conn.WriteLength(now, left)
 		}
-		if x.written += n; n == 0 || err != nil {
+		x.written += n
+		if n == 0 || err != nil {
 			return err
 		}
 	}

@@ -72,7 +72,8 @@ func (x *serverExchange) read(now time.Duration) error {
 		} else {
 			n, err = x.conn.Discard(now, math.MaxInt32)
 		}
-		if x.received += n; n == 0 || err != nil {
+		x.received += n
+		if n == 0 || err != nil {
 			return err
 		}
 	}
@@ -86,7 +87,8 @@ func (x *serverExchange) respond(now time.Duration) {
 func (x *serverExchange) write(now time.Duration) error {
 	for x.written < x.request.response {
 		n, err := x.conn.WriteLength(now, x.request.response-x.written)
-		if x.written += n; n == 0 || err != nil {
+		x.written += n
+		if n == 0 || err != nil {
 			return err
 		}
 	}

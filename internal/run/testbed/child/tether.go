@@ -29,7 +29,8 @@ func Tether(command *exec.Cmd, prepare func() error) (*Tethered, error) {
 		if err == nil {
 			err = command.Start()
 		}
-		if started <- err; err == nil {
+		started <- err
+		if err == nil {
 			_ = command.Wait() // ProcessState says it all
 			close(t.done)
 		}

@@ -43,14 +43,16 @@ func (e *engine) flushPort(p *port) {
 	for next := 0; next < len(p.leaving); {
 		began := e.waiter.Now()
 		count := e.write(p, p.leaving[next:])
-		if next += count; p.writer.Held() == 0 {
+		next += count
+		if p.writer.Held() == 0 {
 			e.written(p, began, p.leaving[held:next], count)
 			held = next
 		}
 	}
 	if rest := p.leaving[held:]; len(rest) > 0 {
 		began := e.waiter.Now()
-		if p.writer.Flush(); len(rest) == 1 {
+		p.writer.Flush()
+		if len(rest) == 1 {
 			e.overhead.write.Add(e.waiter.Now() - began)
 		}
 		e.written(p, began, rest, 1)
@@ -97,7 +99,8 @@ func (e *engine) account(now time.Duration, node int, d departure) {
 	if e.tap != nil {
 		e.tap(now, node, false, d.packet.Data)
 	}
-	if e.lateness.Observe(now - d.due); Counts(now-d.due, now >= e.warmup) {
+	e.lateness.Observe(now - d.due)
+	if Counts(now-d.due, now >= e.warmup) {
 		e.health.Lateness.Add(now - d.due)
 	}
 	e.network.Free(d.packet)

@@ -2,7 +2,6 @@ package emulator
 
 import (
 	"crypto/rand"
-	"errors"
 	"runtime/debug"
 	"time"
 
@@ -43,7 +42,7 @@ func (p Process) Drain(end time.Duration) {
 	_ = p.Send(order{StopAt: end, Drain: true}) // if it has ended already, Receive tells how
 }
 
-func (v *server) startProxy(settings *Proxy) error {
+func (v *server) startProxy(settings *Proxy) (err error) {
 	s := v.scenario
 	config := proxy.Config{
 		Names: [2]string{s.Hosts[0].Name, s.Hosts[1].Name}, TCP: tcp.Config{SyncOption: true, ECN: settings.ECN},
@@ -51,14 +50,18 @@ func (v *server) startProxy(settings *Proxy) error {
 		Measure: settings.Measure, ToKernel: v.toKernel, ToLink: v.toLink,
 	}
 	rand.Read(config.Seed[:])
-	var ccErr, ackErr error
-	if config.TCP.CC, ccErr = cc.Parse(settings.CC); settings.Ack != "" {
-		config.TCP.Ack, ackErr = ack.Parse(settings.Ack)
+	if config.TCP.CC, err = cc.Parse(settings.CC); err != nil {
+		return err
+	}
+	if settings.Ack != "" {
+		if config.TCP.Ack, err = ack.Parse(settings.Ack); err != nil {
+			return err
+		}
 	}
 	// Most of the heap is buffers, which cost a collection almost nothing.
 	debug.SetGCPercent(10)
 	v.proxy = proxy.New(config)
-	return errors.Join(ccErr, ackErr)
+	return nil
 }
 
 // pathBytes returns the most that a Pair's link holds in either direction.
@@ -112,7 +115,8 @@ func (e *engine) drainProxy(now time.Duration) {
 	if e.drainAt == 0 || now < e.drainAt {
 		return
 	}
-	if e.drainAt = now + drainPoll; !e.proxy.Delivered() || e.ports[0].backlogged {
+	e.drainAt = now + drainPoll
+	if !e.proxy.Delivered() || e.ports[0].backlogged {
 		e.owedAt = now
 	} else if !e.proxy.Awaits() || now-e.owedAt >= drainSilence {
 		e.end = min(e.end, now)

@@ -109,7 +109,8 @@ func (v *server) prepare(u *setup) (err error) {
 	config := s.NetworkConfig()
 	config.Deliver = v.deliver
 	for i := range config.Nodes {
-		if node := &config.Nodes[i]; s.Resolved == nil {
+		node := &config.Nodes[i]
+		if s.Resolved == nil {
 			node.Addrs = nil
 		} else {
 			node.Addrs = append(node.Addrs, KernelSide(s.Hosts[i].Addr4), KernelSide(s.Hosts[i].Addr6))
@@ -132,7 +133,8 @@ func (v *server) prepare(u *setup) (err error) {
 		return err
 	}
 	v.governor = newGovernor(ToleranceFor(s), u.MaySpin)
-	v.overhead.wakesHosts, v.merger.Verified = s.Resolved != nil, true
+	v.overhead.wakesHosts = s.Resolved != nil
+	v.merger.Verified = true
 	fillPool(v.network, s)
 	v.meter = collect.NewMeter(s, v.network, v.onSample)
 	v.byNode, v.warmup = make([]*port, len(s.Hosts)), s.Warmup
@@ -195,7 +197,8 @@ func (v *server) takeOrder() {
 	var next order
 	_ = v.parent.Receive(&next) // a failure leaves StopAt at zero, which is at once
 	if next.Drain && v.proxy != nil {
-		v.drainAt, v.owedAt, next.StopAt = next.StopAt, next.StopAt, next.StopAt+DrainLimit
+		v.drainAt, v.owedAt = next.StopAt, next.StopAt
+		next.StopAt += DrainLimit
 	}
 	v.end = min(v.end, next.StopAt)
 }

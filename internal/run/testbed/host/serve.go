@@ -128,7 +128,8 @@ func (v *server) report() (err error) {
 				}
 				counted = time.Now()
 			}
-			if update.Drops = drops; update.Report != nil {
+			update.Drops = drops
+			if update.Report != nil {
 				if update.Programs, err = v.programs.finish(); err != nil {
 					return err
 				}

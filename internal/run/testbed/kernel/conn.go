@@ -54,7 +54,8 @@ func (c *conn) ready(now time.Duration, ready uint32) {
 		c.connected = true
 		events |= tcp.Connected
 	}
-	if c.allowance = turnSize; c.fd >= 0 && c.notify != nil {
+	c.allowance = turnSize
+	if c.fd >= 0 && c.notify != nil {
 		c.notify(now, events)
 	}
 }
@@ -73,7 +74,8 @@ func (c *conn) WriteLength(now time.Duration, length int) (total int, err error)
 	for total < length {
 		want := min(length-total, len(c.host.scratch))
 		n, err := c.Write(now, c.host.scratch[:want])
-		if total += n; n < want {
+		total += n
+		if n < want {
 			return total, err
 		}
 	}

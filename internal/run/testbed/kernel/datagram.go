@@ -15,9 +15,8 @@ import (
 )
 
 const (
-	echoRequest4, echoRequest6 = 8, 128
-	datagramBuffer             = 16 << 20
-	datagramsATurn             = 64
+	datagramBuffer = 16 << 20
+	datagramsATurn = 64
 )
 
 // datagramSocket is a UDP socket, or a ping socket, whose messages start with the ICMP header.
@@ -77,8 +76,9 @@ func (s *datagramSocket) Send(_ time.Duration, remote netip.AddrPort, payload []
 	}
 	if s.headerLen > 0 {
 		// The kernel fills in the identifier and the checksum.
-		if s.out[0] = echoRequest4; remote.Addr().Is6() {
-			s.out[0] = echoRequest6
+		s.out[0] = wire.EchoRequest4
+		if remote.Addr().Is6() {
+			s.out[0] = wire.EchoRequest6
 		}
 		s.sequence++
 		binary.BigEndian.PutUint16(s.out[6:], s.sequence)

@@ -202,7 +202,8 @@ func (k *keeper) awaitListening() bool {
 		}
 		select {
 		case e := <-k.exited: // with status 0 it may have left a daemon
-			if k.note(e); e.status != 0 {
+			k.note(e)
+			if e.status != 0 {
 				return false
 			}
 		case <-k.empty:

@@ -72,7 +72,8 @@ func (p *Process) Begin(start realtime.Instant, onOver func()) error {
 		for {
 			var u update
 			if err := p.Receive(&u); err != nil || u.Report != nil {
-				if p.report <- (outcome{u.Report, err}); err != nil {
+				p.report <- outcome{u.Report, err}
+				if err != nil {
 					onOver() // or a run that waits for this client would never end
 				}
 				return

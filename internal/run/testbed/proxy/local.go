@@ -66,7 +66,8 @@ type fitter struct {
 
 // count adds up bytes, and at the end of each period sets the size that their rate needs.
 func (f *fitter) count(now time.Duration, bytes int) {
-	if f.bytes += bytes; now < f.until || f.conn.State() == tcp.StateSynReceived {
+	f.bytes += bytes
+	if now < f.until || f.conn.State() == tcp.StateSynReceived {
 		return
 	}
 	rtt, size := cmp.Or(f.conn.Info().MinRTT, unknownRTT), 0

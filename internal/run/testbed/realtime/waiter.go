@@ -47,7 +47,8 @@ func (w *Waiter) Ready(i int) bool { return w.watched[i].Revents != 0 }
 func (w *Waiter) Wait(deadline, spin time.Duration) {
 	for now := w.Now(); ; {
 		input := w.sleep(w.watched, now, min(max(deadline-spin, now)-now, longestSleep))
-		if now += w.lastPoll; input || now >= deadline {
+		now += w.lastPoll
+		if input || now >= deadline {
 			return
 		}
 	}
@@ -68,7 +69,8 @@ func (w *Waiter) InputLateness() time.Duration { return min(w.WakeUpTime(), w.la
 
 func (w *Waiter) sleep(watched []unix.PollFd, now, timeout time.Duration) (input bool) {
 	input = poll(watched, timeout)
-	if w.lastPoll = w.Now() - now; !input && timeout > 0 && w.lastPoll >= timeout {
+	w.lastPoll = w.Now() - now
+	if !input && timeout > 0 && w.lastPoll >= timeout {
 		w.overslept.Add(max(w.lastPoll-timeout-time.Duration(w.slack*float64(timeout)), 0))
 	}
 	return input

@@ -49,7 +49,8 @@ func countHop(ip *wire.IP, packet []byte) {
 	const checksumOffset = 10
 	be, hops := binary.BigEndian, packet[hopsOffset(ip):]
 	was := be.Uint16(hops)
-	if hops[0]--; !ip.Is6() {
+	hops[0]--
+	if !ip.Is6() {
 		be.PutUint16(packet[checksumOffset:], wire.Adjust(be.Uint16(packet[checksumOffset:]), was, be.Uint16(hops)))
 	}
 }

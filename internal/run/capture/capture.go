@@ -19,10 +19,9 @@ const Extension = ".pcapng"
 
 // A Writer captures at one host. The file has two interfaces, "in" and "out".
 type Writer struct {
-	file   *atomicfile.File
-	pcap   *pcapgo.NgWriter
-	joined []byte
-	err    error
+	file *atomicfile.File
+	pcap *pcapgo.NgWriter
+	err  error
 }
 
 // Create starts dir/HOST.pcapng, which appears at Close.
@@ -46,20 +45,16 @@ func Create(dir, host string) (*Writer, error) {
 	return &Writer{file: file, pcap: pcap}, nil
 }
 
-// Write adds an IP packet of the given length, of which parts are the start. Close reports any failure.
-func (w *Writer) Write(at time.Time, outbound bool, length int, parts ...[]byte) {
+// Write adds an IP packet of the given length, of which data is the start. Close reports any failure.
+func (w *Writer) Write(at time.Time, outbound bool, length int, data []byte) {
 	if w.err != nil {
 		return
 	}
-	w.joined = w.joined[:0]
-	for _, part := range parts {
-		w.joined = append(w.joined, part...)
-	}
-	info := gopacket.CaptureInfo{Timestamp: at, CaptureLength: len(w.joined), Length: max(length, len(w.joined))}
+	info := gopacket.CaptureInfo{Timestamp: at, CaptureLength: len(data), Length: max(length, len(data))}
 	if outbound {
 		info.InterfaceIndex = 1
 	}
-	w.err = w.pcap.WritePacket(info, w.joined)
+	w.err = w.pcap.WritePacket(info, data)
 }
 
 // Close puts the file in place, if all of it was written.

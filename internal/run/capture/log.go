@@ -78,15 +78,17 @@ func (l *Log) appendTCP(line []byte, p *emu.Packet) []byte {
 		own = &numbering{initial: tcp.Seq}
 		l.senders[sender{from, to}] = own
 	}
-	line = append(own.append(append(line, ','), tcp.Seq), ',')
+	line = append(line, ',')
+	line = own.appendOffset(line, tcp.Seq)
+	line = append(line, ',')
 	if tcp.Flags&wire.ACK != 0 {
-		line = l.senders[sender{to, from}].append(line, tcp.Ack)
+		line = l.senders[sender{to, from}].appendOffset(line, tcp.Ack)
 	}
 	return strconv.AppendInt(append(line, ','), int64(p.Size-ip.HeaderLen-int(tcp.HeaderLen)), 10)
 }
 
-// append writes nothing for a sender whose SYN was not seen.
-func (n *numbering) append(line []byte, seq uint32) []byte {
+// appendOffset appends how far seq is from the SYN, or nothing for a sender whose SYN was not seen.
+func (n *numbering) appendOffset(line []byte, seq uint32) []byte {
 	if n == nil {
 		return line
 	}

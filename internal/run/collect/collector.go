@@ -5,6 +5,7 @@ package collect
 import (
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/knee-tcp/knee/algo"
@@ -45,12 +46,12 @@ type Collector struct {
 	linkQueue   []*LinkSample
 	emptyQueues int // of the network and the active hosts
 
-	ends            [][2]workload.Counters // by stream: at its From host, then at its To host
+	ends            [][2]workload.Counters // by stream, then by fromEnd or toEnd
 	rows            []*row
 	rowOf           []*row // by stream
 	contests        map[*scenario.Flow]*contest
-	links, previous *LinkSample
-	at, lineStart   time.Duration
+	links, previous *LinkSample   // of the period that has just ended, and the one before
+	at, lineStart   time.Duration // when the present period and the present line began
 	series          result.Series
 	events          []result.Event // not yet in series, since another host may have earlier ones
 	rowLimit        int            // of the time series, and apart from them of the traces
@@ -166,12 +167,18 @@ func (c *Collector) absorb(sample *workload.Sample) {
 	}
 }
 
-// side returns 0 for a stream's From host and 1 for its To host.
+// The ends of a stream, as indexes. Data goes from the first to the second.
+const (
+	fromEnd = iota
+	toEnd
+)
+
+// side returns which end of a stream is on a host.
 func (c *Collector) side(stream, host int) int {
 	if c.scenario.Streams[stream].From == host {
-		return 0
+		return fromEnd
 	}
-	return 1
+	return toEnd
 }
 
 func (c *Collector) endPeriod(links *LinkSample, runEnds bool) {
@@ -179,8 +186,8 @@ func (c *Collector) endPeriod(links *LinkSample, runEnds bool) {
 	for _, r := range c.rows {
 		r.before, r.total = r.total, workload.Counters{}
 		for _, st := range r.streams {
-			r.total.Add(&c.ends[st.Index][0])
-			r.total.Add(&c.ends[st.Index][1])
+			r.total.Add(&c.ends[st.Index][fromEnd])
+			r.total.Add(&c.ends[st.Index][toEnd])
 		}
 	}
 	c.absorbCommands()
@@ -212,9 +219,9 @@ func (c *Collector) progress() float64 {
 		if !st.Sized() {
 			continue
 		}
-		done := float64(c.ends[i][1].BytesReceived) / float64(max(st.Flow.Size, 1))
+		done := float64(c.ends[i][toEnd].BytesReceived) / float64(max(st.Flow.Size, 1))
 		if st.Responses > 0 {
-			done = float64(c.ends[i][1].Completed) / float64(st.Responses)
+			done = float64(c.ends[i][toEnd].Completed) / float64(st.Responses)
 		}
 		if slowest < 0 || done < slowest {
 			slowest = done
@@ -225,14 +232,11 @@ func (c *Collector) progress() float64 {
 
 // controller names the row's controllers, or nothing for datagrams.
 func (r *row) controller() string {
-	name := ""
+	names := make([]string, len(r.flow.Mix))
 	for i, part := range r.flow.Mix {
-		if i > 0 {
-			name += "+"
-		}
-		name += part.CC.String()
+		names[i] = part.CC.String()
 	}
-	return name
+	return strings.Join(names, "+")
 }
 
 // rate returns bits per second, or zero over no time.

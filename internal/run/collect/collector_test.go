@@ -20,7 +20,7 @@ func TestSamplesAreMatchedByPeriod(t *testing.T) {
 	}
 	host := func(index int, second, bytes int64) *workload.Sample {
 		counters := workload.Counters{BytesReceived: bytes * int64(index), Retransmits: second * int64(1-index)}
-		return &workload.Sample{Host: index, At: time.Duration(second) * time.Second, Ends: []workload.EndSample{{Counters: counters}}}
+		return &workload.Sample{Host: index, Ends: []workload.EndSample{{Counters: counters}}}
 	}
 	links := func(second time.Duration) *LinkSample {
 		return &LinkSample{At: second * time.Second, Stats: make([]emu.LinkStats, 2), Gauges: make([][]algo.Gauge, 2)}

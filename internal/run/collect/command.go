@@ -14,14 +14,14 @@ func (c *Collector) EndCommand(stream int) { c.rowOf[stream].ended = time.Now() 
 // ended. A line shows the way that has carried more, as if it were a connection's data.
 func (c *Collector) absorbCommands() {
 	for i, sample := range c.links.Commands {
-		r, data := c.rowOf[c.scenario.Commands[i].Index], &sample[0]
-		if sample[1].Total.Payload > data.Total.Payload {
-			data = &sample[1]
+		r, data := c.rowOf[c.scenario.Commands[i].Index], &sample[fromClient]
+		if sample[fromServer].Total.Payload > data.Total.Payload {
+			data = &sample[fromServer]
 		}
 		r.command, r.delay = sample, data.Delay
 		r.total.BytesReceived, r.before.BytesReceived = data.Total.Payload, data.Total.Payload-data.Period.Payload
-		r.total.Started = sample[0].Total.Sent + sample[1].Total.Sent
-		r.total.Completed = sample[0].Total.Received + sample[1].Total.Received
+		r.total.Started = sample[fromClient].Total.Sent + sample[fromServer].Total.Sent
+		r.total.Completed = sample[fromClient].Total.Received + sample[fromServer].Total.Received
 		r.line.forwardQueue.Merge(data.QueueDelay)
 	}
 }
@@ -42,7 +42,7 @@ func setCommand(t *result.Track, sample *CommandSample, period time.Duration) {
 }
 
 func exportCommand(r *row) exporter.Command {
-	return exporter.Command{Name: r.name, Ended: !r.ended.IsZero(), Forward: exportTraffic(&r.command[0]), Reverse: exportTraffic(&r.command[1])}
+	return exporter.Command{Name: r.name, Ended: !r.ended.IsZero(), Forward: exportTraffic(&r.command[fromClient]), Reverse: exportTraffic(&r.command[fromServer])}
 }
 
 func exportTraffic(s *TrafficSample) exporter.Traffic {

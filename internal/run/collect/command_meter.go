@@ -25,7 +25,13 @@ func (c *Counts) add(other Counts) {
 	c.Payload += other.Payload
 }
 
-// A CommandSample is a command stream at the end of a sample period: from its client, then from its server.
+// The ways of a command stream, as indexes.
+const (
+	fromClient = iota
+	fromServer
+)
+
+// A CommandSample is both ways of a command stream at the end of a sample period.
 type CommandSample [2]TrafficSample
 
 // A TrafficSample is one way of a CommandSample. All but Total cover that period alone.
@@ -86,14 +92,14 @@ func (m *CommandMeter) observe(e *emu.Event) {
 	if !ip.Parse(e.Packet.Data) {
 		return
 	}
-	place, fromServer := m.scenario.CommandOf(&ip)
+	place, serverSent := m.scenario.CommandOf(&ip)
 	if place < 0 {
 		return
 	}
 	st, report := m.scenario.Commands[place], &m.reports[place]
-	way, path := 0, st.Path
-	if fromServer {
-		way, path = 1, st.ReturnPath
+	way, path := fromClient, st.Path
+	if serverSent {
+		way, path = fromServer, st.ReturnPath
 	}
 	sample, measured := &m.samples[place][way], e.At >= m.scenario.Warmup && e.At < st.Stop
 	count := func(c Counts) {
@@ -107,12 +113,12 @@ func (m *CommandMeter) observe(e *emu.Event) {
 	f, known := m.flights[e.ID]
 	switch {
 	case e.Kind == emu.EventArrive && e.Direction == path[0]:
-		if m.samples[place][0].Total.Sent+m.samples[place][1].Total.Sent == 0 {
+		if m.samples[place][fromClient].Total.Sent+m.samples[place][fromServer].Total.Sent == 0 {
 			report.FirstSent = e.At
 		}
 		m.flights[e.ID] = flight{sent: e.At}
 		count(Counts{Sent: 1})
-	case !known:
+	case !known: // a copy, or lost already
 	case e.Kind == emu.EventTransmit:
 		f.waited += e.Waited
 		m.flights[e.ID] = f
@@ -167,7 +173,7 @@ func (m *CommandMeter) Sample() []CommandSample {
 	ended := m.samples
 	m.samples = make([]CommandSample, len(ended))
 	for i := range ended {
-		m.samples[i] = CommandSample{{Total: ended[i][0].Total}, {Total: ended[i][1].Total}}
+		m.samples[i] = CommandSample{{Total: ended[i][fromClient].Total}, {Total: ended[i][fromServer].Total}}
 	}
 	return ended
 }

@@ -86,7 +86,7 @@ func (f *finisher) fairness(t *contest) (index *float64, shared float64) {
 	bytes := make([]float64, len(t.streams))
 	for i, st := range t.streams {
 		if end := f.endOf(st); f.measured(st) == until-t.from {
-			bytes[i] = float64(f.reports[st.Index][1].Bytes)
+			bytes[i] = float64(f.reports[st.Index][toEnd].Bytes)
 		} else {
 			bytes[i] = t.last.receivedBy(until, i, st.Start, end) - t.first.receivedBy(t.from, i, st.Start, end)
 		}

@@ -35,9 +35,6 @@ func (c *Collector) Finish(o Outcome) *result.Result {
 	s := c.scenario
 	f := &finisher{Collector: c, end: o.End, reports: make([][2]workload.EndReport, len(s.Streams))}
 	for _, host := range o.Hosts {
-		if host == nil {
-			continue
-		}
 		for _, sample := range c.hostQueues[host.Last.Host] {
 			c.absorb(sample)
 		}
@@ -70,9 +67,8 @@ func (c *Collector) Finish(o Outcome) *result.Result {
 	}
 	f.addCommands(o.Links.Commands, o.Programs)
 	f.addTotals()
-	for i, link := range s.Links {
-		f.addLink(&o.Links.Last.Stats[2*i], link.Forward, o.Links.QueueDelays[2*i])
-		f.addLink(&o.Links.Last.Stats[2*i+1], link.Reverse, o.Links.QueueDelays[2*i+1])
+	for i := range o.Links.Last.Stats {
+		f.addLink(&o.Links.Last.Stats[i], s.Direction(i), o.Links.QueueDelays[i])
 	}
 	if c.options.Series && s.SampleInterval > 0 || len(f.result.Series.Acks) > 0 {
 		f.addTimetables()
@@ -108,7 +104,7 @@ func (f *finisher) route(st *scenario.Stream) result.Route {
 // endOf returns when a stream stopped, had all its bytes, or met the end of the run.
 func (f *finisher) endOf(st *scenario.Stream) time.Duration {
 	end := min(f.end, st.Stop)
-	if at := f.reports[st.Index][1].LastByteAt; at > 0 {
+	if at := f.reports[st.Index][toEnd].LastByteAt; at > 0 {
 		end = min(end, at)
 	}
 	return end
@@ -128,7 +124,7 @@ func (f *finisher) measured(streams ...*scenario.Stream) time.Duration {
 func (f *finisher) goodput(streams ...*scenario.Stream) float64 {
 	var bytes int64
 	for _, st := range streams {
-		bytes += f.reports[st.Index][1].Bytes
+		bytes += f.reports[st.Index][toEnd].Bytes
 	}
 	return rate(bytes, f.measured(streams...))
 }

@@ -61,10 +61,11 @@ func (f *finisher) addBulk(flow *scenario.Flow) {
 }
 
 func (f *finisher) neverConnected(st *scenario.Stream) bool {
-	return !f.reports[st.Index][0].Connected && f.hadItsChance(st)
+	return !f.reports[st.Index][fromEnd].Connected && f.hadItsChance(st)
 }
 
-// hadItsChance spares a stream that the end of the run left no time for a handshake, if it was not there from the start.
+// hadItsChance reports whether a stream can be blamed for getting nothing through.
+// One that starts shortly before the end of the run cannot.
 func (f *finisher) hadItsChance(st *scenario.Stream) bool {
 	const fairChance = 3 * time.Second // for a SYN that was lost once
 	tried := f.endOf(st) - st.Start
@@ -76,7 +77,7 @@ func (f *finisher) lacksECN(st *scenario.Stream, got result.ECN) bool {
 }
 
 func (f *finisher) bulkFlow(st *scenario.Stream) result.Flow {
-	r, sender, receiver := f.rowOf[st.Index], &f.reports[st.Index][0], &f.reports[st.Index][1]
+	r, sender, receiver := f.rowOf[st.Index], &f.reports[st.Index][fromEnd], &f.reports[st.Index][toEnd]
 	flow := result.Flow{
 		Route: f.route(st), CC: r.controller(), Ack: f.policy(st), SyncOption: sender.SyncOption, ECN: sender.ECN,
 		Start: seconds(st.Start), ExtraRTT: seconds(st.ExtraRTT),

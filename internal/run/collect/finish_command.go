@@ -82,14 +82,14 @@ func (f *finisher) addCommand(st *scenario.Stream, report *CommandReport, client
 	if client.Exited && report.LastPayload > 0 {
 		end = min(end, report.LastPayload)
 	}
-	silent, measured := sample[0].Total.Sent == 0, max(end-max(report.FirstSent, f.scenario.Warmup), 0)
+	silent, measured := sample[fromClient].Total.Sent == 0, max(end-max(report.FirstSent, f.scenario.Warmup), 0)
 	if silent {
 		measured = 0
 	} else if end <= f.scenario.Warmup && f.end > f.scenario.Warmup {
 		f.warn("flow %s ended within the warm-up, so its rates read as zero", st.Name)
 	}
 	c.Measured = seconds(measured)
-	c.Forward, c.Reverse = traffic(sample[0].Total, &report.Ways[0], measured), traffic(sample[1].Total, &report.Ways[1], measured)
+	c.Forward, c.Reverse = traffic(sample[fromClient].Total, &report.Ways[fromClient], measured), traffic(sample[fromServer].Total, &report.Ways[fromServer], measured)
 
 	var failures []string
 	for _, failure := range []string{server.Failure(), client.Failure()} {
@@ -98,7 +98,8 @@ func (f *finisher) addCommand(st *scenario.Stream, report *CommandReport, client
 		}
 	}
 	// A run that was cut short may have left the client no time.
-	if cutShort := f.end < min(f.scenario.Duration, st.Stop) && !client.Exited; silent && !cutShort {
+	cutShort := f.end < min(f.scenario.Duration, st.Stop) && !client.Exited
+	if silent && !cutShort {
 		failures = append(failures, fmt.Sprintf("the client sent nothing to %s, which its arguments can name as {server}", st.ServerAddr))
 	} else if c.Forward.Received == 0 && c.Forward.Lost > 0 && f.hadItsChance(st) {
 		failures = append(failures, "none of the client's packets arrived")

@@ -5,10 +5,11 @@ import (
 	"github.com/knee-tcp/knee/internal/run/scenario"
 )
 
+// addDatagrams reports on a UDP or ping stream. Datagrams are timed where they arrive, and pings where they were sent.
 func (f *finisher) addDatagrams(st *scenario.Stream) {
-	n, timed := &f.rowOf[st.Index].total, &f.reports[st.Index][1]
+	n, timed := &f.rowOf[st.Index].total, &f.reports[st.Index][toEnd]
 	if st.Flow.Type == scenario.Ping {
-		timed = &f.reports[st.Index][0]
+		timed = &f.reports[st.Index][fromEnd]
 	}
 	// The last few may still be on their way, and count neither as lost nor as sent.
 	settled := n.Started

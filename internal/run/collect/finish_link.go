@@ -36,11 +36,8 @@ const mostSteps = 10_000
 func (f *finisher) addTimetables() {
 	events := f.result.Series.Events
 	for i := range f.result.Links {
-		spec, name, steps := f.scenario.Links[i/2].Forward, f.result.Links[i].Name(), 0
-		if i%2 == 1 {
-			spec = f.scenario.Links[i/2].Reverse
-		}
-		for at, change := range spec.Steps() {
+		name, steps := f.result.Links[i].Name(), 0
+		for at, change := range f.scenario.Direction(i).Steps() {
 			steps++
 			if at >= f.end || steps > mostSteps {
 				break

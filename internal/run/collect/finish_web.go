@@ -14,22 +14,22 @@ func (f *finisher) addWeb(flow *scenario.Flow) {
 		Route: f.route(flow.Streams[0]), Rate: flow.Arrivals, Started: n.Started, Completed: n.Completed, Failed: n.Failed,
 		Goodput: f.goodput(flow.Streams...), BytesReceived: n.BytesReceived, SegmentsSent: n.SegmentsSent, Retransmits: n.Retransmits, Timeouts: n.Timeouts,
 	}
-	sets := make([][2]workload.Responses, len(flow.Mix))
+	sets := make([]workload.ResponsesBySize, len(flow.Mix))
 	var wanted int64
 	var firstError string
 	for _, st := range flow.Streams {
-		client := &f.reports[st.Index][1]
+		client := &f.reports[st.Index][toEnd]
 		web.Offered += rate(client.Offered, f.measured(flow.Streams...))
 		wanted += st.Responses
 		firstError = cmp.Or(firstError, client.Error)
 		for i := range client.Responses {
-			sets[i][0].Merge(&client.Responses[i][0])
-			sets[i][1].Merge(&client.Responses[i][1])
+			sets[i].Small.Merge(&client.Responses[i].Small)
+			sets[i].Large.Merge(&client.Responses[i].Large)
 		}
 	}
 	var all, allLarge workload.Responses
 	for i, part := range flow.Mix {
-		every, large := &sets[i][0], &sets[i][1]
+		every, large := &sets[i].Small, &sets[i].Large
 		every.Merge(large)
 		all.Merge(every)
 		allLarge.Merge(large)

@@ -133,7 +133,8 @@ func (c *Collector) addLinkRow(i int) {
 
 // meanQueueDelay is NaN for a period in which no packet left the queue, unless the link was up and none waited.
 func meanQueueDelay(usage emu.Usage, now *emu.LinkStats) float64 {
-	if stopped := usage.Capacity == 0 && now.Total.Capacity > 0; usage.Transmitted == 0 && (stopped || usage.QueueArea > 0) {
+	stopped := usage.Capacity == 0 && now.Total.Capacity > 0
+	if usage.Transmitted == 0 && (stopped || usage.QueueArea > 0) {
 		return math.NaN()
 	}
 	return seconds(usage.MeanQueueDelay())

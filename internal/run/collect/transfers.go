@@ -58,7 +58,8 @@ func (c *Transfers) Add(at time.Duration, samples []workload.TransferSample) {
 		if t == nil {
 			t = c.begin(s)
 		}
-		t.last, t.total, t.sender, t.delay, t.ccGauges, t.ackGauges = *s, s.Counters, s.Sender, s.Delay, s.CCGauges, s.AckGauges
+		t.last, t.total, t.sender, t.delay = *s, s.Counters, s.Sender, s.Delay
+		t.ccGauges, t.ackGauges = s.CCGauges, s.AckGauges
 	}
 	for id, t := range c.open {
 		if c.series && t.kept && at > c.at && c.seriesRows <= maxRows {

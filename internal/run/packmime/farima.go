@@ -16,12 +16,13 @@ import (
 // mixture of AR(1) series, and a dozen of them, one for each range of time
 // scales, follow it in constant time and memory.
 type series struct {
-	random       *rand.Rand
-	parts        [scales]autoregression
-	last         float64
-	signal, hiss float64
+	random        *rand.Rand
+	parts         [scales]autoregression
+	last          float64
+	signal, noise float64 // the weights of the two terms
 }
 
+// An autoregression is an AR(1) series: each step keeps a part of its state, and adds a random drive.
 type autoregression struct{ state, keep, drive float64 }
 
 // Time scales run from one connection to a few million.
@@ -31,7 +32,7 @@ const (
 )
 
 func newSeries(d, theta float64, random *rand.Rand) *series {
-	s := &series{random: random, hiss: math.Sqrt(theta)}
+	s := &series{random: random, noise: math.Sqrt(theta)}
 	lagOne := 0.0
 	for i := range s.parts {
 		weight, keep := betaSlice(d, i)
@@ -51,7 +52,7 @@ func (s *series) next() float64 {
 		p.state = p.keep*p.state + p.drive*s.random.NormFloat64()
 		sum += p.state
 	}
-	value := s.signal*(sum+s.last) + s.hiss*s.random.NormFloat64()
+	value := s.signal*(sum+s.last) + s.noise*s.random.NormFloat64()
 	s.last = sum
 	return value
 }

@@ -4,7 +4,7 @@ import (
 	_ "embed"
 	"encoding/csv"
 	"math"
-	"sort"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -51,7 +51,7 @@ var model = sync.OnceValue(func() *marginals {
 
 // at returns the quantile p, given as -log(1-p): an exponential variate yields a sample.
 func (m *marginal) at(depth float64) float64 {
-	i := sort.SearchFloat64s(m.depth, depth)
+	i, _ := slices.BinarySearch(m.depth, depth)
 	if i == 0 || i == len(m.depth) {
 		return m.value[max(i-1, 0)]
 	}

@@ -33,13 +33,15 @@ type Generator struct {
 	random               *rand.Rand
 	gaps, requests, rtts *series
 	gap                  weibull // seconds
-	// Responses come in alternating runs: "not modified", then downloads.
-	runs        [2]weibull
-	kind, inRun int
+	// Responses come in alternating runs of downloads and of "not modified". These give the runs' lengths.
+	downloadRun, notModifiedRun weibull
+	downloading                 bool
+	leftInRun                   int
 }
 
 type weibull struct{ shape, scale float64 }
 
+// at returns the quantile p, given as -log(1-p).
 func (w weibull) at(depth float64) float64 { return w.scale * math.Pow(depth, 1/w.shape) }
 
 // meanRoundedUp is the sum over k of P(X > k).
@@ -63,16 +65,18 @@ func New(rate float64, random *rand.Rand) *Generator {
 		gaps:     newSeries(0.33, logistic(0.333, 0.414), random),
 		requests: newSeries(0.31, logistic(0.123, 0.494), random),
 		rtts:     newSeries(0.32, logistic(-0.053, 0.396), random),
-		runs:     [2]weibull{{shape: logistic(0.718, 0.357)}, {logistic(1.293, 0.316), 3.11}},
+
+		downloadRun:    weibull{logistic(1.293, 0.316), 3.11},
+		notModifiedRun: weibull{shape: logistic(0.718, 0.357)},
 	}
 	// Bisect for the scale that makes the right share of responses "not modified".
-	want := g.runs[1].meanRoundedUp() * notModifiedShare / (1 - notModifiedShare)
-	for low, high := 0.0, g.runs[1].scale; high-low > 1e-4; {
-		g.runs[0].scale = (low + high) / 2
-		if g.runs[0].meanRoundedUp() < want {
-			low = g.runs[0].scale
+	want := g.downloadRun.meanRoundedUp() * notModifiedShare / (1 - notModifiedShare)
+	for low, high := 0.0, g.downloadRun.scale; high-low > 1e-4; {
+		g.notModifiedRun.scale = (low + high) / 2
+		if g.notModifiedRun.meanRoundedUp() < want {
+			low = g.notModifiedRun.scale
 		} else {
-			high = g.runs[0].scale
+			high = g.notModifiedRun.scale
 		}
 	}
 	return g
@@ -81,13 +85,12 @@ func New(rate float64, random *rand.Rand) *Generator {
 // Next returns the next exchange.
 func (g *Generator) Next() Exchange {
 	m := model()
-	if g.inRun == 0 {
-		g.kind = 1 - g.kind
-		g.inRun = max(int(math.Ceil(g.runs[g.kind].at(g.random.ExpFloat64()))), 1)
+	if g.leftInRun == 0 {
+		g.startRun()
 	}
-	g.inRun--
+	g.leftInRun--
 	sizes := &m.notModified
-	if g.kind == 1 {
+	if g.downloading {
 		sizes = &m.download
 	}
 	return Exchange{
@@ -97,6 +100,15 @@ func (g *Generator) Next() Exchange {
 		Think:       milliseconds(m.think.at(g.random.ExpFloat64())),
 		RTTQuantile: -math.Expm1(-g.rtts.nextDepth()),
 	}
+}
+
+func (g *Generator) startRun() {
+	g.downloading = !g.downloading
+	length := g.notModifiedRun
+	if g.downloading {
+		length = g.downloadRun
+	}
+	g.leftInRun = max(int(math.Ceil(length.at(g.random.ExpFloat64()))), 1)
 }
 
 // BaseRTT returns quantile p of the round-trip time without queues.

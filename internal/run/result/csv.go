@@ -23,8 +23,8 @@ func CSVText(text string) string {
 	return text
 }
 
-// CSVNumber formats a cell. It is empty for NaN and infinities.
-func CSVNumber(v float64) string {
+// csvNumber formats a cell. It is empty for NaN and infinities.
+func csvNumber(v float64) string {
 	switch {
 	case math.IsNaN(v) || math.IsInf(v, 0):
 		return ""
@@ -58,9 +58,9 @@ func (t Table) writeCSV(w io.Writer, key string) error {
 			cells[i] = slices.Index(header, c.Name)
 		}
 		for r := range track.rows {
-			row[0] = CSVNumber(r.time())
+			row[0] = csvNumber(r.time())
 			for column, cell := range cells {
-				row[cell] = CSVNumber(r.value(column))
+				row[cell] = csvNumber(r.value(column))
 			}
 			_ = out.Write(row)
 		}

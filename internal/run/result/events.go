@@ -36,7 +36,7 @@ func (s *Series) writeEvents(w io.Writer) error {
 	out := csv.NewWriter(w)
 	_ = out.Write(eventColumns) // out.Error reports it
 	for e := range s.AllEvents {
-		_ = out.Write([]string{CSVNumber(e.Time), CSVText(e.Flow), e.Kind, CSVText(e.Detail), count(e.Seq), count(e.Bytes), count(e.Window)})
+		_ = out.Write([]string{csvNumber(e.Time), CSVText(e.Flow), e.Kind, CSVText(e.Detail), count(e.Seq), count(e.Bytes), count(e.Window)})
 	}
 	out.Flush()
 	return out.Error()

@@ -122,7 +122,7 @@ func ReadSpooled(dir string) (*Result, error) {
 }
 
 func readInto(dir string, series Series) (*Result, error) {
-	r, err := ReadSummary(dir)
+	r, err := readSummary(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -139,8 +139,8 @@ func readInto(dir string, series Series) (*Result, error) {
 	return r, nil
 }
 
-// ReadSummary loads only the result.json of dir.
-func ReadSummary(dir string) (*Result, error) {
+// readSummary loads only the result.json of dir.
+func readSummary(dir string) (*Result, error) {
 	path := filepath.Join(dir, FileName)
 	data, err := os.ReadFile(path)
 	if err != nil {

@@ -28,10 +28,7 @@ func (c *Choice[T]) At(i int, u float64) T {
 func (c *Choice[T]) reader(parse func(string) (T, error)) func(*yamldoc.Node) error {
 	return func(n *yamldoc.Node) (err error) {
 		if n.Kind != yamldoc.Scalar {
-			return yamldoc.Each(maxStreams, func(item *yamldoc.Node) error {
-				c.List = append(c.List, 0)
-				return yamldoc.Into(&c.List[len(c.List)-1], parse)(item)
-			})(n)
+			return listInto(&c.List, maxStreams, parse)(n)
 		}
 		low, high, isRange := strings.Cut(n.Text, "..")
 		if !isRange {

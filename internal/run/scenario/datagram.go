@@ -14,12 +14,12 @@ import (
 // StampSize is the payload that gives a datagram its number and the time it was sent.
 const StampSize = 16
 
-// DatagramOverhead returns the IP header and the 8 bytes of UDP or ICMP header.
+// DatagramOverhead returns the length of the IP header with that of UDP or ICMP, which are equally long.
 func (f *Flow) DatagramOverhead() int {
 	if f.IPv6 {
-		return 48
+		return wire.IPv6Len + wire.UDPLen
 	}
-	return 28
+	return wire.IPv4Len + wire.UDPLen
 }
 
 func (f *flowReader) datagramFields() []yamldoc.Field {

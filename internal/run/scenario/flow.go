@@ -42,8 +42,8 @@ func (r *resolver) readFlow(n *yamldoc.Node) error {
 	fields := []yamldoc.Field{
 		{Key: "name", Default: r.unusedName(string(f.flow.Type)), Read: yamldoc.Into(&f.flow.Name, parseName)},
 		{Key: "type", Default: string(Bulk), Read: readType},
-		{Key: "from", Default: from, Read: f.hostsInto(&f.from)},
-		{Key: "to", Default: to, Read: f.hostsInto(&f.to)},
+		{Key: "from", Default: from, Read: listInto(&f.from, maxLinks, f.findHost)},
+		{Key: "to", Default: to, Read: listInto(&f.to, maxLinks, f.findHost)},
 		{Key: "start", Default: "0s", Read: f.start.reader(duration(0, maxDuration))},
 		{Key: "stop", Read: yamldoc.Into(&f.stop, duration(0, maxDuration))},
 	}
@@ -67,13 +67,6 @@ func (r *resolver) unusedName(base string) string {
 		name = base + strconv.Itoa(i)
 	}
 	return name
-}
-
-func (f *flowReader) hostsInto(hosts *[]int) func(*yamldoc.Node) error {
-	return yamldoc.Each(maxLinks, func(n *yamldoc.Node) error {
-		*hosts = append(*hosts, 0)
-		return yamldoc.Into(&(*hosts)[len(*hosts)-1], f.findHost)(n)
-	})
 }
 
 func (f *flowReader) typeFields(n *yamldoc.Node) []yamldoc.Field {

@@ -68,7 +68,7 @@ func (r *resolver) readEnds(n *yamldoc.Node, ends *[2]int) error {
 func (r *resolver) linkInto(reading *emu.Reading) func(*yamldoc.Node) error {
 	return func(n *yamldoc.Node) error {
 		dir := r.doc.Dir
-		if n.Place.Line == 0 && strings.HasPrefix(n.Place.Source, "--") {
+		if fromFlag := n.Place.Line == 0 && strings.HasPrefix(n.Place.Source, "--"); fromFlag {
 			dir = ""
 		}
 		load := func(path string) (name, text string, err error) {

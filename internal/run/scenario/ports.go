@@ -48,14 +48,18 @@ var modelRTTs = sync.OnceValue(func() *[ClientPorts]time.Duration {
 	return &table
 })
 
-// A serverPort saves a look at its stream where the extra RTT is fixed. For web it is negative.
+// A serverPort is what a packet's port tells. It has a copy of the extra RTT, which saves
+// each packet a look at the stream.
 type serverPort struct {
 	stream   *Stream
 	extraRTT time.Duration
 }
 
-// placeOf returns the entry for a packet's server port, and its other port. The entry has no stream if the packet belongs to none.
-func (s *Scenario) placeOf(p *emu.Packet) (server serverPort, clientPort uint16) {
+// byClientPort stands for the extra RTT of a web stream, where each connection has its own.
+const byClientPort time.Duration = -1
+
+// portsOf returns the entry for a packet's server port, and its other port. The entry has no stream if the packet belongs to none.
+func (s *Scenario) portsOf(p *emu.Packet) (server serverPort, clientPort uint16) {
 	var ip wire.IP
 	if !ip.Parse(p.Data) {
 		return serverPort{}, 0
@@ -80,14 +84,14 @@ func (s *Scenario) placeOf(p *emu.Packet) (server serverPort, clientPort uint16)
 
 // StreamOf returns the stream that a packet belongs to, or nil.
 func (s *Scenario) StreamOf(p *emu.Packet) *Stream {
-	server, _ := s.placeOf(p)
+	server, _ := s.portsOf(p)
 	return server.stream
 }
 
 // extraDelayOf returns what a packet waits: half the extra RTT each way.
 func (s *Scenario) extraDelayOf(p *emu.Packet) time.Duration {
-	server, clientPort := s.placeOf(p)
-	if server.extraRTT < 0 {
+	server, clientPort := s.portsOf(p)
+	if server.extraRTT == byClientPort {
 		return server.stream.ExtraRTTAt(clientPort) / 2
 	}
 	return server.extraRTT / 2

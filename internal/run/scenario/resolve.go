@@ -52,14 +52,14 @@ func (d *Document) Resolve() (*Scenario, error) {
 // upgrade rewrites a file of an earlier version in the present one, and refuses a later one.
 func upgrade(root *yamldoc.Node) error {
 	switch n := root.Get("version"); {
-	case n == nil || n.Text == strconv.Itoa(Version):
+	case n == nil || n.Text == strconv.Itoa(formatVersion):
 	case n.Text == "1":
 		root.Delete("version")
 		if root.Get("timing") == nil {
 			root.Put("timing", yamldoc.Text(n.Place, string(TimingExact)))
 		}
 	default:
-		return n.Place.Errorf("version %.20q is not one that this knee reads; it reads versions 1 to %d", n.Text, Version)
+		return n.Place.Errorf("version %.20q is not one that this knee reads; it reads versions 1 to %d", n.Text, formatVersion)
 	}
 	return nil
 }
@@ -79,7 +79,7 @@ func (r *resolver) fields() []yamldoc.Field {
 	var unused string
 	comment := yamldoc.Into(&unused, yamldoc.String)
 	return []yamldoc.Field{
-		{Key: "version", Default: strconv.Itoa(Version), Read: comment},
+		{Key: "version", Default: strconv.Itoa(formatVersion), Read: comment},
 		{Key: "name", Read: yamldoc.Into(&r.Name, parseName)},
 		{Key: "description", Read: comment},
 		{Key: "vars"}, // gone by now, but worth suggesting

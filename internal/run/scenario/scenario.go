@@ -11,8 +11,8 @@ import (
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 
-// Version is the format's version. Version 1 differs only in that its timing is exact unless it says otherwise.
-const Version = 2
+// formatVersion is the format's version. Version 1 differs only in that its timing is exact unless it says otherwise.
+const formatVersion = 2
 
 // A Scenario is a checked description of a run, with every random choice made.
 // Nothing changes it, so runs may share it. Its times count from the start of the run.

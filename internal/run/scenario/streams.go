@@ -26,8 +26,9 @@ func (f *flowReader) addStreams() error {
 	total := pairs * f.count
 	random := f.random(seedFlows, len(f.Flows))
 	for i := range total {
+		pair := i / f.count
 		st := &Stream{
-			Name: f.flow.Name, Flow: f.flow, From: f.from[i/f.count%len(f.from)], To: f.to[i/f.count%len(f.to)],
+			Name: f.flow.Name, Flow: f.flow, From: f.from[pair%len(f.from)], To: f.to[pair%len(f.to)],
 			Start: f.start.At(i, random.Float64()) + time.Duration(i)*f.stagger, Stop: f.stop,
 			ExtraRTT: f.flow.ExtraRTT.At(i, random.Float64()), ClockDrift: f.flow.ClockDrift.At(i, random.Float64()),
 			Responses: int64((f.responses + i) / total), Seed: random.Uint64(),
@@ -66,7 +67,7 @@ func (r *resolver) addStream(st *Stream) error {
 	st.Index, st.Port = len(r.Streams), uint16(firstServerPort+len(r.byPort))
 	port := serverPort{st, st.ExtraRTT}
 	if st.Flow.Type == Web {
-		port.extraRTT = -1
+		port.extraRTT = byClientPort
 	}
 	r.byPort = append(r.byPort, slices.Repeat([]serverPort{port}, ports)...)
 	r.Hosts[st.From].Active, r.Hosts[st.To].Active = true, true

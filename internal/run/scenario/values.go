@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/knee-tcp/knee/internal/base/units"
+	"github.com/knee-tcp/knee/internal/base/yamldoc"
 )
 
 // Limits, far above real use.
@@ -45,6 +46,16 @@ func size(low, high int) func(string) (int, error) {
 		}
 		return int(n), err
 	}
+}
+
+// listInto reads one value, or a list of at most limit.
+func listInto[T any](list *[]T, limit int, parse func(string) (T, error)) func(*yamldoc.Node) error {
+	return yamldoc.Each(limit, func(item *yamldoc.Node) error {
+		var value T
+		err := yamldoc.Into(&value, parse)(item)
+		*list = append(*list, value)
+		return err
+	})
 }
 
 // orOff makes a parser also accept "off", for zero.

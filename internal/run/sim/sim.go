@@ -47,8 +47,8 @@ type simulation struct {
 	now        time.Duration
 	timers     timer.Queue // one for each node, and one for the meter
 	unfinished int         // sized streams
-	halted     atomic.Bool
-	cancelled  atomic.Bool
+	halted     atomic.Bool // no further event is to start
+	cancelled  atomic.Bool // nor is the present one to deliver more packets
 }
 
 func newSimulation(s *scenario.Scenario, options collect.Options) (m *simulation, err error) {
@@ -105,7 +105,8 @@ func (m *simulation) onFinished() {
 func (m *simulation) runUntil(end time.Duration) {
 	for !m.halted.Load() {
 		packet, wake := m.network.Deadline(), m.timers.Deadline()
-		switch m.now = min(packet, wake, end); m.now {
+		m.now = min(packet, wake, end)
+		switch m.now {
 		case end:
 			return
 		case packet:

@@ -136,13 +136,14 @@ func listen[U any](r *run, receive func(any) error, handle func(*U), isLast func
 		update := new(U)
 		err := receive(update)
 		done = err != nil || isLast(update)
-		select {
-		case r.events <- func() error {
+		event := func() error {
 			if err == nil {
 				handle(update)
 			}
 			return err
-		}:
+		}
+		select {
+		case r.events <- event:
 		case <-r.over:
 			return
 		}
@@ -159,7 +160,8 @@ func (r *run) follow(ctx context.Context) error {
 				return err
 			}
 		case <-interrupt:
-			interrupt, r.outcome.Interrupted = nil, r.stop()
+			interrupt = nil // it would be ready for ever
+			r.outcome.Interrupted = r.stop()
 		case <-watch:
 			if err := r.checkStuck(); err != nil {
 				return err

@@ -17,7 +17,7 @@ type bulkSender struct {
 	conn             Conn
 	source           *bulkSource // nil if only the network limits the flow
 	written          int64
-	firstData, acked time.Duration // acked is when the last byte was
+	firstData, acked time.Duration // when the first byte could be sent, and when the last was acknowledged
 	opened, hasOTT   bool
 	forward, reverse OneWay
 	end

@@ -10,11 +10,10 @@ import (
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 
-// A Sample is one host's state at the end of a sample period. Like all times
-// in messages, At counts from the start of the run.
+// A Sample is one host's state at the end of a sample period. The times in it, as
+// in all the messages of this file, count from the start of the run.
 type Sample struct {
 	Host int
-	At   time.Duration // when it was due
 	Ends []EndSample
 }
 
@@ -140,8 +139,8 @@ type EndReport struct {
 	Delay, ForwardQueue, ReverseQueue histogram.Histogram
 	WindowSum                         float64
 	WindowSamples                     int64
-	// Responses has an entry for each controller: the small responses, then the large.
-	Responses [][2]Responses
+	// Responses has an entry for each controller.
+	Responses []ResponsesBySize
 
 	// The rest covers the whole run.
 	SyncOption bool
@@ -157,6 +156,9 @@ type EndReport struct {
 	Newest int64
 	Error  string
 }
+
+// ResponsesBySize parts web exchanges at packmime.LargeResponse.
+type ResponsesBySize struct{ Small, Large Responses }
 
 // Responses sums a set of web exchanges.
 type Responses struct {

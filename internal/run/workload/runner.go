@@ -30,9 +30,10 @@ type Runner struct {
 	configs  map[*scenario.Share]*tcp.Config
 	buffer   []byte // for any end to read into
 
-	origin, nextSample time.Duration // the first on the host's clock
-	sampler            timer.Timer
-	finished           bool
+	origin     time.Duration // the start of the run, on the host's clock
+	nextSample time.Duration // from the origin
+	sampler    timer.Timer
+	finished   bool
 }
 
 // New sets up the host with that index in the scenario, which listens at once.
@@ -81,7 +82,7 @@ func (r *Runner) Start(origin time.Duration) {
 		}
 	}
 	r.sampler.Fire = func(now time.Duration) {
-		r.options.OnSample(r.takeSample(now, r.nextSample))
+		r.options.OnSample(r.takeSample(now))
 		r.scheduleSample()
 	}
 	r.scheduleSample()
@@ -94,8 +95,8 @@ func (r *Runner) scheduleSample() {
 	}
 }
 
-func (r *Runner) takeSample(now, at time.Duration) *Sample {
-	sample := &Sample{Host: r.index, At: at, Ends: make([]EndSample, len(r.ends))}
+func (r *Runner) takeSample(now time.Duration) *Sample {
+	sample := &Sample{Host: r.index, Ends: make([]EndSample, len(r.ends))}
 	for i, e := range r.ends {
 		e.refresh(now)
 		current := &e.common().sample
@@ -108,7 +109,7 @@ func (r *Runner) takeSample(now, at time.Duration) *Sample {
 // Finish stops measuring and reports. The driver then discards the host.
 func (r *Runner) Finish(now time.Duration) *Report {
 	r.host.Timers().Stop(&r.sampler)
-	report := &Report{Last: *r.takeSample(now, now-r.origin), Ends: make([]EndReport, len(r.ends))}
+	report := &Report{Last: *r.takeSample(now), Ends: make([]EndReport, len(r.ends))}
 	r.finished = true
 	for i, e := range r.ends {
 		// The report leaves the host's thread, so late packets must not reach it.

@@ -97,9 +97,16 @@ func (t *transfer) over() bool {
 	if t.sender != nil {
 		return slices.Contains([]tcp.State{tcp.StateFinWait2, tcp.StateTimeWait, tcp.StateClosed}, t.sender.State())
 	}
-	return !slices.Contains([]tcp.State{
-		tcp.StateSynSent, tcp.StateSynReceived, tcp.StateEstablished, tcp.StateFinWait1, tcp.StateFinWait2,
-	}, t.receiver.State())
+	return !PeerMaySend(t.receiver)
+}
+
+// PeerMaySend reports whether a connection has had neither a FIN nor a reset.
+func PeerMaySend(c *tcp.Conn) bool {
+	switch c.State() {
+	case tcp.StateSynSent, tcp.StateSynReceived, tcp.StateEstablished, tcp.StateFinWait1, tcp.StateFinWait2:
+		return true
+	}
+	return false
 }
 
 func (t *transfer) sample(now time.Duration) (s TransferSample, started bool) {

@@ -34,7 +34,7 @@ func newWebClient(e end) *webClient {
 		model:  packmime.New(flow.Arrivals/float64(len(flow.Streams)), rand.New(rand.NewPCG(e.stream.Seed, 1))),
 		random: rand.New(rand.NewPCG(e.stream.Seed, 2)),
 	}
-	w.report.Responses = make([][2]Responses, len(flow.Mix))
+	w.report.Responses = make([]ResponsesBySize, len(flow.Mix))
 	w.arrival.Fire = func(now time.Duration) {
 		w.open(now, w.next)
 		w.nextAt = max(w.nextAt, now-catchUpLimit(time.Duration(float64(time.Second)/flow.Arrivals)))
@@ -110,9 +110,9 @@ func (w *webClient) record(now time.Duration, x *clientExchange) {
 	if !w.measuring(x.start) || w.stream.Sized() && w.counted == w.stream.Responses {
 		return
 	}
-	set := &w.report.Responses[x.controller][0]
+	set := &w.report.Responses[x.controller].Small
 	if size > packmime.LargeResponse {
-		set = &w.report.Responses[x.controller][1]
+		set = &w.report.Responses[x.controller].Large
 	}
 	set.Times.Add(took)
 	set.Bytes += int64(size)

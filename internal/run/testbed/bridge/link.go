@@ -152,6 +152,7 @@ func (l *Link) addHealth(health *emulator.Health) error {
 	return nil
 }
 
+// judge ends the present stretch, if it is long enough, and warns of its problems.
 func (l *Link) judge(now time.Duration) {
 	if now-l.stretchAt < stretchTime || l.stretch.Lateness.Count() < stretchPackets {
 		return

@@ -58,9 +58,13 @@ func (n *nest) buildOutside(config Config) (block netip.Prefix, err error) {
 // environment tells the command the addresses, and hides those of an enclosing shell.
 func (n *nest) environment() []string {
 	variables := []string{"KNEE_INSIDE6=", "KNEE_OUTSIDE6="}
-	for i, suffix := range []string{"", "6"}[:len(n.inside.Addresses)] {
+	for i, inside := range n.inside.Addresses {
+		suffix := ""
+		if isIPv6(inside) {
+			suffix = "6"
+		}
 		variables = append(variables,
-			"KNEE_INSIDE"+suffix+"="+n.inside.Addresses[i].Addr().String(),
+			"KNEE_INSIDE"+suffix+"="+inside.Addr().String(),
 			"KNEE_OUTSIDE"+suffix+"="+n.outside.Addresses[i].Addr().String())
 	}
 	return variables

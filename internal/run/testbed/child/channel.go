@@ -29,10 +29,10 @@ type Channel struct {
 // envelope precedes each value, or stands in its place when the sender has failed.
 type envelope struct{ Failure string }
 
-// A Failure is the error with which the process at the other end gave up.
-type Failure string
+// A failure is the error with which the process at the other end gave up.
+type failure string
 
-func (f Failure) Error() string { return string(f) }
+func (f failure) Error() string { return string(f) }
 
 // newChannel takes over one end of a socket pair.
 func newChannel(file *os.File) (*Channel, error) {
@@ -82,7 +82,7 @@ func (c *Channel) Receive(pointer any) error {
 		return err
 	}
 	if head.Failure != "" {
-		return Failure(head.Failure)
+		return failure(head.Failure)
 	}
 	return c.decoder.Decode(pointer)
 }

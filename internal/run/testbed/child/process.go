@@ -115,7 +115,7 @@ func (p *Process) explain(err error) error {
 	if err == nil {
 		return nil
 	}
-	if _, ok := errors.AsType[Failure](err); !ok {
+	if _, ok := errors.AsType[failure](err); !ok {
 		// A dying process closes its channel just before it can be waited for.
 		select {
 		case <-p.Done():

@@ -148,8 +148,8 @@ func (e *engine) drain(p *port, overhead time.Duration) error {
 	return nil
 }
 
-// mayMerge reports whether a packet could be merged with others on its way out. The merger checks no
-// checksums until one such has come whose own the kernel does not vouch for.
+// mayMerge reports whether a packet could be merged with others on its way out. The merger
+// skips checking checksums for as long as the kernel has vouched for every such packet.
 func mayMerge(packet []byte) bool {
 	var ip wire.IP
 	return ip.Parse(packet) && ip.Protocol == wire.ProtoTCP && !ip.IsBareAck(packet)
@@ -159,7 +159,7 @@ func mayMerge(packet []byte) bool {
 func (e *engine) admit(now, overhead time.Duration, from *port) {
 	packet := e.network.NewPacket(e.splitter.NextLen())
 	e.splitter.AppendNext(packet.Data[:0])
-	if wait := now - from.emptyAt; Counts(wait, now >= e.warmup) {
+	if wait := now - from.emptyAt; IsJudged(wait, now >= e.warmup) {
 		e.health.InputWait.Add(wait)
 	}
 	e.send(now, overhead, from.node, packet)

@@ -10,7 +10,7 @@ import (
 	"github.com/knee-tcp/knee/internal/run/scenario"
 )
 
-// Health says how well the emulator kept real time. Its histograms have only the stalls of the warm-up.
+// Health says how well the emulator kept real time. Of the warm-up, its histograms have only the stalls.
 type Health struct {
 	// Lateness is how long after their time packets left.
 	Lateness histogram.Histogram
@@ -62,8 +62,8 @@ func (h *Health) Fidelity(problems []string) (fidelity result.Fidelity, warnings
 // Warning makes a problem a sentence for the user.
 func Warning(problem string) string { return "this machine did not keep up with real time: " + problem }
 
-// Counts reports whether a delay is to be judged. Within the warm-up only a stall is.
-func Counts(delay time.Duration, warm bool) bool { return warm || delay > stall }
+// IsJudged reports whether a delay counts against the machine. Within the warm-up only a stall does.
+func IsJudged(delay time.Duration, pastWarmup bool) bool { return pastWarmup || delay > stall }
 
 // A Tolerance is the delay that the machine may add to 99 in 100 packets.
 type Tolerance time.Duration

@@ -82,8 +82,8 @@ func (e *engine) write(p *port, leaving []departure) (count int) {
 	return count
 }
 
-// written accounts for packets that a device has taken. If they are just the count that went as one, they
-// left when that write began. Otherwise all count as leaving now, which cannot flatter any.
+// written accounts for packets that a device has taken, of which the last write had count. If it had them
+// all, they left when it began. Otherwise they count as leaving now, which makes none seem earlier than it was.
 func (e *engine) written(p *port, began time.Duration, gone []departure, count int) {
 	left := began
 	if len(gone) > count {
@@ -100,7 +100,7 @@ func (e *engine) account(now time.Duration, node int, d departure) {
 		e.tap(now, node, false, d.packet.Data)
 	}
 	e.lateness.Observe(now - d.due)
-	if Counts(now-d.due, now >= e.warmup) {
+	if IsJudged(now-d.due, now >= e.warmup) {
 		e.health.Lateness.Add(now - d.due)
 	}
 	e.network.Free(d.packet)

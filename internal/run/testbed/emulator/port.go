@@ -38,7 +38,7 @@ func newPort(s *scenario.Scenario, node int, device *tun.Device) *port {
 	if train.Wanted(s, node, device) {
 		wire = train.AtEmulator(s, node, device)
 	}
-	p := &port{node: node, device: device, routed: s.Resolved != nil && !s.Hosts[node].Kernel}
+	p := &port{node: node, device: device, routed: !isPair(s) && !s.Hosts[node].Kernel}
 	p.reader, p.writer, _ = packetio.Open(wire)
 	return p
 }

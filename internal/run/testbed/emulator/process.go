@@ -18,10 +18,10 @@ const Command = "_emulator"
 
 // setup is the first message to the emulator.
 type setup struct {
-	// Either a resolved scenario with its inputs, or the parts of one that has no flows.
+	// Either a resolved scenario with its inputs, or the arguments of Pair.
 	Resolved []byte
 	Inputs   map[string][]byte
-	Names    []string
+	Names    [2]string
 	Links    []emu.Link
 	Seed     uint64
 	Timing   scenario.Timing
@@ -36,7 +36,7 @@ func (u *setup) scenario() (*scenario.Scenario, error) {
 	if u.Resolved != nil {
 		return scenario.FromResolved(u.Resolved, u.Inputs)
 	}
-	return Pair([2]string(u.Names), u.Links[0].Forward, u.Links[0].Reverse, u.Seed, u.Timing, u.MTU), nil
+	return Pair(u.Names, u.Links[0].Forward, u.Links[0].Reverse, u.Seed, u.Timing, u.MTU), nil
 }
 
 // Pair returns a scenario without flows or end: one link, between two devices,
@@ -48,6 +48,9 @@ func Pair(names [2]string, forward, reverse emu.LinkSpec, seed uint64, timing sc
 		Links: []emu.Link{{From: 0, To: 1, Forward: forward, Reverse: reverse}},
 	}
 }
+
+// isPair reports whether s came from Pair, and so from no file.
+func isPair(s *scenario.Scenario) bool { return s.Resolved == nil }
 
 // KernelSide returns the address of the kernel in the namespace of a host that
 // runs our stack at the given address. The emulator routes both to that host.
@@ -89,8 +92,8 @@ func Start(s *scenario.Scenario, options collect.Options, processors realtime.Pr
 		Resolved: s.Resolved, Inputs: s.Inputs,
 		CaptureDir: options.CaptureDir, PacketLog: options.PacketLog, MaySpin: runtime.NumCPU() > 1,
 	}
-	if s.Resolved == nil {
-		u.Names, u.Links = []string{s.Hosts[0].Name, s.Hosts[1].Name}, s.Links
+	if isPair(s) {
+		u.Names, u.Links = [2]string{s.Hosts[0].Name, s.Hosts[1].Name}, s.Links
 		u.Seed, u.Timing, u.MTU = s.Seed, s.Timing, s.MTU
 	}
 	process, err := child.Start(child.Options{Name: "the emulator", Args: []string{Command}, Prepare: func() {

@@ -19,7 +19,7 @@ type records struct {
 func (r *records) startCaptures(s *scenario.Scenario, dir string) (err error) {
 	r.captures = make([]*capture.Writer, len(s.Hosts))
 	for i, host := range s.Hosts {
-		if host.Active || s.Resolved == nil { // a Pair has no flows of its own
+		if host.Active || isPair(s) { // a Pair has no flows of its own
 			if r.captures[i], err = capture.Create(dir, host.Name); err != nil {
 				return err
 			}

@@ -110,7 +110,7 @@ func (v *server) prepare(u *setup) (err error) {
 	config.Deliver = v.deliver
 	for i := range config.Nodes {
 		node := &config.Nodes[i]
-		if s.Resolved == nil {
+		if isPair(s) {
 			node.Addrs = nil
 		} else {
 			node.Addrs = append(node.Addrs, KernelSide(s.Hosts[i].Addr4), KernelSide(s.Hosts[i].Addr6))
@@ -133,7 +133,7 @@ func (v *server) prepare(u *setup) (err error) {
 		return err
 	}
 	v.governor = newGovernor(ToleranceFor(s), u.MaySpin)
-	v.overhead.wakesHosts = s.Resolved != nil
+	v.overhead.wakesHosts = !isPair(s)
 	v.merger.Verified = true
 	fillPool(v.network, s)
 	v.meter = collect.NewMeter(s, v.network, v.onSample)

@@ -29,7 +29,7 @@ type setup struct {
 // An Update is what a host sends. The first is empty, and brings the emulator's device.
 type Update struct {
 	Sample *workload.Sample
-	// Finished says that a sized stream has.
+	// Finished says that a sized stream has done its work.
 	Finished bool
 	// ClientOver says that the client of the command stream with that index has ended.
 	ClientOver bool

@@ -62,7 +62,7 @@ func (p *pulse) hear(now time.Duration, payload []byte, _ int) {
 }
 
 func (p *pulse) note(now, due time.Duration) {
-	if emulator.Counts(now-due, due >= p.warmupEnd) {
+	if emulator.IsJudged(now-due, due >= p.warmupEnd) {
 		p.delays.Add(now - due)
 	}
 }

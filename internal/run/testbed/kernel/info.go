@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// An observed connection is polled this often, or less when there are so
-	// many that each would get less than pollCost.
+	// An observed connection is polled every pollPeriod, or less often if the
+	// polls of all connections would otherwise come closer together than pollCost.
 	pollPeriod = 2 * time.Millisecond
 	pollCost   = 100 * time.Microsecond
 
@@ -104,7 +104,7 @@ func (c *conn) Info() tcp.Info {
 	if raw.Min_rtt != math.MaxUint32 {
 		info.MinRTT = time.Duration(raw.Min_rtt) * time.Microsecond
 	}
-	if raw.Pacing_rate < math.MaxUint32<<16 {
+	if raw.Pacing_rate < math.MaxUint32<<16 { // a higher value stands for no limit
 		info.PacingRate = 8 * float64(raw.Pacing_rate)
 	}
 	return info

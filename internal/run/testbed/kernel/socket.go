@@ -61,11 +61,12 @@ func (h *Host) Dial(_ time.Duration, localPort uint16, remote netip.AddrPort, co
 func (h *Host) setECN(config *tcp.Config, dials bool) error {
 	accurate := config.OffersAccurateECN()
 	h.takesAccurateECN = h.takesAccurateECN || accurate
-	value, fallback := "5", "2"
+	// These are values of net.ipv4.tcp_ecn. The first of each pair accepts Accurate ECN.
+	value, fallback := "5", "2" // ask for no ECN
 	if dials && accurate {
-		value, fallback = "3", "1"
+		value, fallback = "3", "1" // ask for Accurate ECN, or else classic
 	} else if dials && config.ECN {
-		value, fallback = "4", "1"
+		value, fallback = "4", "1" // ask for classic ECN
 	}
 	if h.takesAccurateECN && h.set("tcp_ecn", value) == nil {
 		return nil

@@ -1,4 +1,7 @@
-// Package capture writes a host's packets as pcapng, in either mode.
+// Package capture writes the files that follow single packets, in either mode.
+//
+// Start at [Writer], for a host's packets as pcapng, or at [Log] in log.go, for
+// all that happens to each packet in the links.
 package capture
 
 import (

@@ -1,5 +1,9 @@
 // Package collect merges the samples of a run's hosts and links into progress
 // lines, time series, metrics and the result. It serves both drivers.
+//
+// Start at [Collector] in collector.go. Its endPeriod feeds line.go, series.go and
+// snapshot.go, and [Collector.Finish] in finish.go builds the result. A [Meter] takes
+// the links' samples. [Transfers] measures flows that no scenario lists.
 package collect
 
 import (

@@ -4,6 +4,9 @@
 //
 // Deviations: the marginals are tables of quantiles; download sizes and think
 // times are independent; long-range dependence ends at a few million connections.
+//
+// Start at [Generator.Next] in packmime.go. It takes its distributions from
+// marginal.go, and the dependence between connections from farima.go.
 package packmime
 
 import (

@@ -3,6 +3,9 @@
 //
 // It is driven by events and never blocks, like the protocol core, whose
 // connections it takes as they are. The kernel's are made to look the same.
+//
+// Start at [Relay.Connect] in relay.go. A [Service] adds listening and dialling, and
+// socket.go adapts the kernel's connections.
 package relay
 
 import (

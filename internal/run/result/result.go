@@ -1,6 +1,10 @@
 // Package result is what one run measured, and the folder that keeps it.
 // Units are seconds, bytes, bits per second and ratios from 0 to 1. Counters
 // cover the whole run; rates, means and percentiles leave out the warm-up.
+//
+// Start at [Result] in result.go, which is the content of result.json. folder.go
+// writes and reads the folder, and [Series] holds the time series, in memory or
+// in the temporary file of spool.go.
 package result
 
 import "github.com/knee-tcp/knee/internal/base/histogram"

@@ -1,4 +1,8 @@
 // Package scenario reads the file that describes a run: hosts, links and flows.
+//
+// A [Document] is the file as written, which flags and sweeps may edit. Its Resolve
+// checks it and returns a [Scenario]. Start at that type in scenario.go, and then read
+// resolve.go, whose list of keys leads to the code for each.
 package scenario
 
 import (

@@ -1,5 +1,8 @@
 // Package sim runs a scenario in virtual time, on one thread and without
 // privileges. The same scenario and seed give the same result, byte for byte.
+//
+// Start at [Run] in sim.go, whose runUntil is the event loop. node.go joins each
+// host's stack to the network.
 package sim
 
 import (

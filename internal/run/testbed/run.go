@@ -3,6 +3,9 @@
 //
 // Namespaces and devices have no names outside these processes, and the kernel
 // kills the processes with their parent, so no kind of end leaves anything behind.
+//
+// Start at [Run] in run.go, which launches the processes of packages host and
+// emulator and follows them. [Probe] finds out whether this machine allows that.
 package testbed
 
 import (

@@ -1,5 +1,9 @@
 // Package workload runs one host's share of a scenario's traffic. It is driven
 // by events and never blocks, so the same code serves both modes.
+//
+// Start at [Runner] in runner.go. It has an end (end.go) for each stream that starts
+// or ends on its [Host], and sends package collect the samples of messages.go. A
+// [Watcher] measures connections that other programs drive.
 package workload
 
 import (

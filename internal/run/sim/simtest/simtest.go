@@ -1,4 +1,4 @@
-// Package simtest runs scenarios in virtual time for the tests of other packages.
+// Package simtest runs scenarios in virtual time for the tests of other packages, with [Run].
 package simtest
 
 import (

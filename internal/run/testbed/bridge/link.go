@@ -1,5 +1,8 @@
 // Package bridge joins two network namespaces by an emulated link, for the
 // traffic of any program.
+//
+// Start at [Start] in link.go, which runs a link between two devices. An [End] makes
+// such a device, and a [Shell] runs a command behind a link.
 package bridge
 
 import (

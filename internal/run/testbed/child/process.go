@@ -1,6 +1,9 @@
 // Package child runs the current binary again as a child process that cannot
 // outlive its parent, and talks to it. Running the same binary gives the child
 // every algorithm that a user's own main has registered.
+//
+// Start at [Start] in process.go for the parent's side, and at [Serve] for the
+// child's. They talk over a [Channel].
 package child
 
 import (

@@ -1,5 +1,9 @@
 // Package emulator runs package emu's network in real time, between TUN
 // devices, as a process of its own.
+//
+// Start at the loop of engine.run in engine.go. Packets enter there and leave in
+// output.go. process.go is the parent's side, serve.go takes its orders, and [Health]
+// says whether the machine kept up.
 package emulator
 
 import (

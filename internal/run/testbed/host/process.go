@@ -1,4 +1,7 @@
 // Package host runs one host of a scenario as a process in its own network namespace.
+//
+// Start at [Serve] in serve.go, which is that process. network.go sets up its
+// devices and its stack, and process.go is the parent's side.
 package host
 
 import (

@@ -1,5 +1,8 @@
 // Package kernel runs a workload on the kernel's own sockets. It changes
 // settings of the whole network namespace, which must therefore be its own.
+//
+// Start at [Host.Run] in host.go, the event loop. socket.go opens TCP sockets,
+// conn.go moves their data, and info.go reads their state.
 package kernel
 
 import (

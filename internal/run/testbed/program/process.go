@@ -2,6 +2,8 @@
 // a process of ours that is the first of a process namespace. The keeper dies
 // with its parent, and the kernel then kills whatever else is in the namespace,
 // so not even a daemon outlives the run.
+//
+// Start at [Serve] in keeper.go, which is the keeper. process.go is the host's side.
 package program
 
 import (

@@ -8,6 +8,8 @@
 // judge a connection just as they would without the proxy, which opens no socket.
 //
 // Like the core and the link model it does no I/O and reads no clock.
+//
+// Start at [Proxy] in proxy.go, and follow a SYN through side.go.
 package proxy
 
 import (

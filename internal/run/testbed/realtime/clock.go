@@ -1,4 +1,7 @@
 // Package realtime keeps time across processes and wakes up on the dot.
+//
+// Start at [Instant] in clock.go and [Waiter] in waiter.go. The other files ask the
+// kernel for the priority, processors and memory that help a process to be on time.
 package realtime
 
 import (

@@ -3,6 +3,8 @@
 // Offload lets data cross the kernel 64 KB at a time, but has nothing for ACKs, and
 // routing each costs more than all else that happens to it. A train is an IP-in-IP packet
 // that holds whole ACKs end to end. It is taken apart before a link or a connection sees it.
+//
+// Start at [Device] in train.go. writer.go makes trains, and reader.go takes them apart.
 package train
 
 import (

@@ -163,7 +163,10 @@ func (c *copa) limitLoss(a *Ack) {
 	c.lossSince, c.lost, c.delivered = a.Now, 0, 0
 }
 
-func (c *copa) OnCongestion(Congestion) { c.share = max(c.share/2, c.defaultShare) }
+func (c *copa) OnCongestion(Congestion) {
+	c.share = max(c.share/2, c.defaultShare)
+	c.undoCwnd, c.undoSsthresh = 0, 0 // an undo of this episode must not take back an earlier timeout
+}
 
 func (c *copa) OnTimeout(t Timeout) {
 	c.Base.OnTimeout(t)

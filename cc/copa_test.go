@@ -42,6 +42,21 @@ func TestCopaSlowStartIgnoresLoss(t *testing.T) {
 	wantNear(t, "window after a round of recovery", f.Window(), 20, 0)
 }
 
+func TestCopaUndoOfALossLeavesAnEarlierTimeout(t *testing.T) {
+	f := flowAt("copa", 100)
+	f.Timeout()
+	f.Undo()
+	wantNear(t, "window after a spurious timeout", f.Window(), 100, 0)
+
+	f.Timeout()
+	f.Pause(0) // the timeout was real, and is over
+	acks(f, 5, baseRTT)
+	before := f.Window()
+	f.Lose()
+	f.Undo()
+	wantNear(t, "window after a spurious loss in the slow start that follows", f.Window(), before, 0)
+}
+
 func TestCopaLossLimit(t *testing.T) {
 	for _, c := range []struct {
 		spec string

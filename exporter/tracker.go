@@ -101,6 +101,6 @@ func (c *tracked) flow() Flow {
 func countersOf(info tcp.Info) Counters {
 	return Counters{
 		BytesAcked: info.BytesAcked, BytesReceived: info.BytesReceived, SegmentsSent: info.SegmentsSent,
-		Retransmits: info.Retransmits, Timeouts: info.Timeouts, AcksSent: info.AcksSent,
+		Retransmits: info.Retransmits, Timeouts: info.Timeouts, AcksSent: info.AcksSent, BytesMarked: info.BytesMarked,
 	}
 }

@@ -3,6 +3,7 @@ package exporter
 import (
 	"io"
 	"net/netip"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -59,5 +60,15 @@ func TestTrackerFollowsAConnectionToItsEnd(t *testing.T) {
 	wantLines(t, scrape(t, tracker.Snapshot), "knee_flows_received_bytes_total 100000")
 	if len(tracker.conns)+len(tracker.names) > 0 {
 		t.Error("closed connections are still held")
+	}
+}
+
+func TestTrackerReadsEveryCounter(t *testing.T) {
+	for field := range reflect.TypeFor[Counters]().Fields() {
+		var info tcp.Info
+		reflect.ValueOf(&info).Elem().FieldByName(field.Name).SetInt(7)
+		if got := reflect.ValueOf(countersOf(info)).FieldByName(field.Name).Int(); got != 7 {
+			t.Errorf("%s is %d, and the connection says 7", field.Name, got)
+		}
 	}
 }

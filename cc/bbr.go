@@ -61,8 +61,9 @@ type bbr struct {
 	recovering, noSACK bool
 	// The window was filled in this round, and in the last.
 	filledNow, filledBefore bool
-	undo                    bbrUndo
-	undoSaved               bool
+
+	undo      bbrUndo
+	undoSaved bool // for this episode of loss
 }
 
 // bbrUndo is what a spurious recovery gives back.
@@ -116,7 +117,8 @@ func (b *bbr) OnAck(a *Ack) {
 	b.checkStartupDone(a)
 	b.checkDrainDone(a)
 	b.updateProbeBWPhase(a)
-	b.checkProbeRTT(a, b.updateMinRTT(a))
+	minRTTExpired := b.updateMinRTT(a)
+	b.checkProbeRTT(a, minRTTExpired)
 	b.advanceLatestSignals()
 
 	b.setPacingRate(bbrGains[b.phase].pacing)
@@ -179,7 +181,8 @@ func (b *bbr) restoreCwnd() { b.cwnd = max(b.cwnd, b.priorCwnd) }
 // saveForUndo keeps the model from before an episode's first loss, which may be told before OnCongestion.
 func (b *bbr) saveForUndo() {
 	if !b.undoSaved {
-		b.undo, b.undoSaved = bbrUndo{bwShort: b.bwShort, inflightShort: b.inflightShort, inflightLong: b.inflightLong}, true
+		b.undo = bbrUndo{bwShort: b.bwShort, inflightShort: b.inflightShort, inflightLong: b.inflightLong}
+		b.undoSaved = true
 	}
 }
 
@@ -198,7 +201,8 @@ func (b *bbr) OnCongestion(c Congestion) {
 	if b.recovering { // the ACK that ends one episode starts the next
 		b.undoSaved = false
 	}
-	if b.beginRecovery(); c.ECN {
+	b.beginRecovery()
+	if c.ECN {
 		b.noteLoss()
 	}
 }
@@ -243,10 +247,6 @@ func (b *bbr) Control() Control {
 }
 
 func (b *bbr) AppendGauges(dst []algo.Gauge) []algo.Gauge {
-	var minRTT time.Duration
-	if b.minRTT != noRTT {
-		minRTT = b.minRTT
-	}
 	var inflightLong float64
 	if !math.IsInf(b.inflightLong, 1) {
 		inflightLong = b.inflightLong
@@ -254,6 +254,6 @@ func (b *bbr) AppendGauges(dst []algo.Gauge) []algo.Gauge {
 	return append(dst,
 		gauge("phase", float64(b.phase)),
 		gauge("bandwidth_bits_per_second", 8*b.bw()),
-		gauge("min_rtt_seconds", minRTT.Seconds()),
+		minRTTGauge(b.minRTT),
 		gauge("inflight_longterm_bytes", inflightLong))
 }

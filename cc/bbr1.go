@@ -82,8 +82,9 @@ type bbr1 struct {
 	probeEnds  time.Duration
 	probeRound int64
 
-	idleRestart, recovering, entering bool
-	conserveTo                        int64 // the first round of recovery lasts until data sent from then is delivered
+	idleRestart, recovering bool
+	entering                bool  // the next ACK is the first of a recovery
+	conserveTo              int64 // the first round of recovery lasts until data sent from then is delivered
 }
 
 type bbr1Rate struct {
@@ -175,7 +176,8 @@ func (b *bbr1) updateBandwidth(a *Ack) {
 		slot.rate, b.bw = max(slot.rate, rate), max(b.bw, rate)
 	}
 	if a.RoundStart && !limited && !b.filledPipe() {
-		if b.flatRounds++; b.bw >= 1.25*b.fullBW {
+		b.flatRounds++
+		if b.bw >= 1.25*b.fullBW {
 			b.fullBW, b.flatRounds = b.bw, 0
 		}
 	}
@@ -192,8 +194,10 @@ func (b *bbr1) phaseIsOver(a *Ack) bool {
 
 // enterProbeBW starts in any phase but the one that drains.
 func (b *bbr1) enterProbeBW(now time.Duration) {
-	const phases = len(bbr1Cycle)
-	b.state, b.phase, b.phaseStart = bbr1ProbeBW, (2+int(b.random.Uint64()%uint64(phases-1)))%phases, now
+	const phases, draining = len(bbr1Cycle), 1
+	skipped := int(b.random.Uint64() % uint64(phases-1))
+	b.state, b.phaseStart = bbr1ProbeBW, now
+	b.phase = (draining + 1 + skipped) % phases
 }
 
 // probeRTT follows sections 4.1.2.3 and 4.3.5.
@@ -206,14 +210,17 @@ func (b *bbr1) probeRTT(a *Ack) {
 		b.saveCwnd()
 		b.state, b.probeEnds = bbr1ProbeRTT, 0
 	}
-	if b.idleRestart = false; b.state != bbr1ProbeRTT {
+	b.idleRestart = false
+	if b.state != bbr1ProbeRTT {
 		return
 	}
-	switch b.limitedTo = a.Delivered + int64(a.InFlight); {
+	b.limitedTo = a.Delivered + int64(a.InFlight)
+	switch {
 	case b.probeEnds == 0 && float64(a.InFlight) <= bbrMinPipe*b.mss:
 		b.probeEnds, b.probeRound = a.Now+bbr1ProbeRTTTime, a.Delivered
 	case b.probeEnds != 0 && a.Now > b.probeEnds && a.PriorDelivered >= b.probeRound:
-		b.minRTTAt, b.cwnd, b.state = a.Now, max(b.cwnd, b.priorCwnd), bbr1Startup
+		b.state, b.minRTTAt = bbr1Startup, a.Now
+		b.cwnd = max(b.cwnd, b.priorCwnd)
 		if b.filledPipe() {
 			b.enterProbeBW(a.Now)
 		}
@@ -231,7 +238,8 @@ func (b *bbr1) setCwnd(a *Ack, target float64) {
 	delivered, flight := float64(a.Bytes), float64(a.InFlight)
 	b.cwnd = max(b.cwnd-float64(a.LostBytes), b.mss)
 	if b.entering {
-		b.cwnd, b.conserveTo, b.entering = flight+max(delivered, b.mss), a.Delivered, false
+		b.cwnd = flight + max(delivered, b.mss)
+		b.conserveTo, b.entering = a.Delivered, false
 	} else if b.recovering && !a.InRecovery && !a.AfterTimeout {
 		b.endRecovery()
 	}
@@ -256,7 +264,8 @@ func (b *bbr1) saveCwnd() {
 }
 
 func (b *bbr1) endRecovery() {
-	b.cwnd, b.recovering, b.entering = max(b.cwnd, b.priorCwnd), false, false
+	b.cwnd = max(b.cwnd, b.priorCwnd)
+	b.recovering, b.entering = false, false
 }
 
 func (b *bbr1) OnCongestion(c Congestion) {
@@ -268,13 +277,15 @@ func (b *bbr1) OnCongestion(c Congestion) {
 
 func (b *bbr1) OnTimeout(Timeout) {
 	b.saveCwnd()
-	b.cwnd, b.recovering, b.entering, b.conserveTo = b.mss, true, false, 0
+	b.cwnd, b.conserveTo = b.mss, 0
+	b.recovering, b.entering = true, false
 }
 
 func (b *bbr1) OnUndo(time.Duration) { b.endRecovery() }
 
 func (b *bbr1) OnIdleRestart(Idle) {
-	if b.idleRestart = true; b.state == bbr1ProbeBW {
+	b.idleRestart = true
+	if b.state == bbr1ProbeBW {
 		b.setPacingRate(1)
 	}
 }
@@ -288,9 +299,5 @@ func (b *bbr1) Control() Control {
 }
 
 func (b *bbr1) AppendGauges(dst []algo.Gauge) []algo.Gauge {
-	var minRTT time.Duration
-	if b.minRTT != noRTT {
-		minRTT = b.minRTT
-	}
-	return append(dst, gauge("state", float64(b.state)), gauge("bandwidth_bits_per_second", 8*b.bw), gauge("min_rtt_seconds", minRTT.Seconds()))
+	return append(dst, gauge("state", float64(b.state)), gauge("bandwidth_bits_per_second", 8*b.bw), minRTTGauge(b.minRTT))
 }

@@ -23,22 +23,31 @@ type bbrModel struct {
 	// Samples of data sent before this much was delivered were limited by ProbeRTT.
 	probeRTTUntil int64
 
+	// A round ends when data sent after it began is delivered. Loss is judged in rounds of its own.
 	rounds                     int
 	roundEnd, lossRoundEnd     int64
 	roundStart, lossRoundStart bool
+	lossInRound                bool
+	lossEvents                 int // ACKs of this loss round that reported loss
 
-	maxBW                    [2]float64 // in the last cycle and in this one
-	bwShort, bwLatest        float64
+	maxBW [2]float64 // in the last cycle and in this one
+	// The long-term bound is what a probe showed that the path holds. The short-term
+	// bounds fall with loss between probes, but not under the latest loss round's best samples.
 	inflightLong             float64
-	inflightShort            float64
-	inflightLatest           float64
-	lossInRound              bool
-	lossEvents               int
-	minRTT, probeRTT         time.Duration
-	minRTTAt, probeRTTAt     time.Duration
-	aggregationStart         time.Duration
-	aggregated, extraAcked   float64
-	extraAckedByRound        [bbrExtraAckedRounds]float64
+	bwShort, inflightShort   float64
+	bwLatest, inflightLatest float64
+
+	// The least RTT of bbrMinRTTWindow and of bbrProbeRTTInterval, and when each was measured.
+	minRTT, probeRTT     time.Duration
+	minRTTAt, probeRTTAt time.Duration
+
+	// extraAcked is the most by which ACKs have lately run ahead of the bandwidth.
+	extraAcked        float64
+	extraAckedByRound [bbrExtraAckedRounds]float64
+	aggregationStart  time.Duration
+	aggregated        float64 // since aggregationStart
+
+	// The pipe is full when the rate stays near fullBW for some rounds: in this probe, or ever.
 	fullBW                   float64
 	fullBWRounds             int
 	fullBWNow, fullBWReached bool
@@ -67,10 +76,12 @@ func (m *bbrModel) takeSample(a *Ack) {
 	m.rate, m.volume, m.delivered = a.DeliveryRate/8, float64(a.Delivered-a.PriorDelivered), a.Delivered
 	m.appLimited = a.AppLimited || a.PriorDelivered < m.probeRTTUntil
 	m.bwLatest, m.inflightLatest = max(m.bwLatest, m.rate), max(m.inflightLatest, m.volume)
-	if m.lossRoundStart = a.PriorDelivered >= m.lossRoundEnd; m.lossRoundStart {
+	m.lossRoundStart = a.PriorDelivered >= m.lossRoundEnd
+	if m.lossRoundStart {
 		m.lossRoundEnd = a.Delivered
 	}
-	if m.roundStart = a.PriorDelivered >= m.roundEnd; m.roundStart {
+	m.roundStart = a.PriorDelivered >= m.roundEnd
+	if m.roundStart {
 		m.startRound()
 		m.rounds++
 	}
@@ -129,7 +140,8 @@ func (b *bbr) updateAckAggregation(a *Ack) {
 	b.aggregated += float64(a.Bytes)
 	slot := &b.extraAckedByRound[b.rounds%bbrExtraAckedRounds]
 	if b.roundStart {
-		if *slot = 0; !b.fullBWReached {
+		*slot = 0
+		if !b.fullBWReached {
 			clear(b.extraAckedByRound[:]) // Startup remembers one round
 		}
 		b.extraAcked = slices.Max(b.extraAckedByRound[:])

@@ -38,6 +38,7 @@ const (
 	bbrProbeRTTDuration  = 200 * time.Millisecond
 )
 
+// bbrMachine is the state of the phases.
 type bbrMachine struct {
 	phase  bbrPhase
 	phases stateLog
@@ -55,6 +56,7 @@ type bbrMachine struct {
 	upGrowth                float64 // segments to add to inflightLong in the next round
 	upAcked, upAckedPerStep float64 // toward the next segment, and what one takes
 
+	// ProbeRTT ends after a time and a round, which count from when the flight is down.
 	probeRTTTimed, probeRTTRoundDone bool
 	probeRTTDoneAt                   time.Duration
 	idleRestart                      bool
@@ -196,12 +198,13 @@ func (b *bbr) checkProbeRTT(a *Ack, expired bool) {
 		return
 	}
 	b.probeRTTUntil = a.Delivered + int64(a.InFlight) + 1
-	if !b.probeRTTTimed {
-		if float64(a.InFlight) <= b.probeRTTCwnd() {
-			b.probeRTTTimed, b.probeRTTRoundDone, b.probeRTTDoneAt = true, false, a.Now+bbrProbeRTTDuration
-			b.startRound()
-		}
-	} else if b.probeRTTRoundDone = b.probeRTTRoundDone || b.roundStart; b.probeRTTRoundDone {
+	switch {
+	case !b.probeRTTTimed && float64(a.InFlight) <= b.probeRTTCwnd():
+		b.probeRTTTimed, b.probeRTTRoundDone = true, false
+		b.probeRTTDoneAt = a.Now + bbrProbeRTTDuration
+		b.startRound()
+	case b.probeRTTTimed && (b.probeRTTRoundDone || b.roundStart):
+		b.probeRTTRoundDone = true
 		b.checkProbeRTTDone(a.Now)
 	}
 }

@@ -61,7 +61,8 @@ func (c *card) OnAck(a *Ack) {
 		return
 	}
 	now := windowDelay{c.Cwnd, rtt}
-	c.gradient, c.last = c.delayGradient(c.last, now), now
+	c.gradient = c.delayGradient(c.last, now)
+	c.last = now
 	if c.gradient > 0 {
 		c.SetWindow(max((1-c.decrease)*c.Cwnd, 2))
 	} else {

@@ -87,7 +87,8 @@ func (c *compound) OnCongestion(e Congestion) {
 		c.gamma = min(max(gamma, compoundGammaLow), c.gammaHigh)
 	}
 	c.Base.OnCongestion(e)
-	c.undoDwnd, c.dwnd, c.renoValid = c.dwnd, c.dwnd/2, false
+	c.undoDwnd = c.dwnd
+	c.dwnd, c.renoValid = c.dwnd/2, false
 }
 
 func (c *compound) OnTimeout(t Timeout) {
@@ -105,7 +106,8 @@ func (c *compound) OnUndo(now time.Duration) {
 
 func (c *compound) OnIdleRestart(idle Idle) {
 	before := c.Cwnd
-	if c.Base.OnIdleRestart(idle); c.Cwnd < before {
+	c.Base.OnIdleRestart(idle)
+	if c.Cwnd < before {
 		c.dwnd = 0
 	}
 }

@@ -5,6 +5,12 @@
 // the same code runs on a wire and in virtual time. Times are durations since
 // an arbitrary start, sizes are bytes of payload, and rates are bits of payload
 // per second.
+//
+// Start at [Controller], which lists the events, and then read [Base], which is
+// Reno in a form that other controllers embed. Each built-in controller has a
+// file of its name. The head of that file gives its source and its deviations
+// from it, and its init function calls [Register]. scalable.go is a short one to
+// copy. Package cctest tests a controller without a connection.
 package cc
 
 import "time"

@@ -70,7 +70,7 @@ type copa struct {
 	velocity    float64
 	roundWindow float64 // Cwnd when this round started
 	direction   int
-	steady      int
+	steady      int // rounds in a row that kept the direction
 
 	lossSince       time.Duration
 	lost, delivered int // bytes since then
@@ -144,7 +144,10 @@ func (c *copa) endRound(a *Ack) {
 	direction := cmp.Compare(c.Cwnd, c.roundWindow)
 	if direction != c.direction || direction == 0 || c.InSlowStart() {
 		c.velocity, c.steady = 1, 0
-	} else if c.steady++; c.steady >= c.steadyRounds {
+	} else {
+		c.steady++
+	}
+	if c.steady >= c.steadyRounds {
 		c.velocity = min(2*c.velocity, max(c.Cwnd/c.share, 1))
 	}
 	c.direction, c.roundWindow = direction, c.Cwnd

@@ -57,12 +57,6 @@ func htcpIncrease(sinceBackoff time.Duration) float64 {
 	return 1 + 10*t + 0.5*t*t
 }
 
-// rttScale makes growth per second, not per round trip, the same for all flows.
-// Its floor keeps a flow growing when the RTT is measured as zero.
-func rttScale(minRTT time.Duration) float64 {
-	return float64(max(minRTT, time.Millisecond)) / float64(100*time.Millisecond)
-}
-
 func (h *htcp) Init(s Start) {
 	h.Base.Init(s)
 	h.epoch.restart(s.Now)
@@ -127,11 +121,13 @@ func (h *linuxHTCP) OnAck(a *Ack) {
 	} else {
 		h.peak = max(h.peak, a.DeliveryRate)
 	}
-	h.Grow(a.Credit, 1/(1/h.observe(a)+a.Credit/h.Cwnd))
+	alpha := h.observe(a)
+	h.Grow(a.Credit, 1/(1/alpha+a.Credit/h.Cwnd)) // one ACK more for each added segment
 }
 
 func (h *linuxHTCP) OnCongestion(c Congestion) {
-	h.adaptive, h.beta = math.Abs(h.peak-h.lastPeak) <= h.lastPeak/5, 0.5
+	h.adaptive = math.Abs(h.peak-h.lastPeak) <= h.lastPeak/5
+	h.beta = 0.5
 	h.peak, h.lastPeak = 0, h.peak
 	h.htcp.OnCongestion(c)
 	h.SetWindow(math.Floor(h.Cwnd))

@@ -5,10 +5,7 @@
 
 package cc
 
-import (
-	"math"
-	"time"
-)
+import "time"
 
 const (
 	hystartMinThreshold  = 4 * time.Millisecond
@@ -17,9 +14,6 @@ const (
 	hystartSamples       = 8
 	hystartGrowthDivisor = 4
 	hystartRounds        = 5
-
-	// noRTT stands for a minimum over no samples.
-	noRTT = time.Duration(math.MaxInt64)
 )
 
 // hystart leaves the first slow start when the RTT rises, by way of a few

@@ -98,7 +98,10 @@ func (l *illinois) adapt(level float64) {
 		// The curve κ1/(κ2+d): 1/α is a straight line from d1 to the largest delay.
 		along := (level - illinoisD1) / (1 - illinoisD1)
 		l.alpha, l.calm = 1/((1-along)/l.alphaMax+along/l.alphaMin), 0
-	} else if l.calm++; l.calm >= illinoisTheta {
+	} else {
+		l.calm++
+	}
+	if l.calm >= illinoisTheta {
 		l.alpha = l.alphaMax
 	}
 	along := min(max((level-illinoisD2)/(illinoisD3-illinoisD2), 0), 1)

@@ -57,8 +57,10 @@ func (l *ledbat) Init(s Start) {
 
 func (l *ledbat) OnAck(a *Ack) {
 	if delay, ok := l.meter.sample(a); ok {
-		l.recent[l.next], l.next = delay, (l.next+1)%len(l.recent)
-		l.queueDelay = max(slices.Min(l.recent[:])-l.base.add(a.Now, ledbatBaseHistory, delay), 0)
+		l.recent[l.next] = delay
+		l.next = (l.next + 1) % len(l.recent)
+		baseDelay := l.base.add(a.Now, ledbatBaseHistory, delay)
+		l.queueDelay = max(slices.Min(l.recent[:])-baseDelay, 0)
 	}
 	if a.InRecovery || a.Segments == 0 {
 		return

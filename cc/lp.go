@@ -82,7 +82,8 @@ func (l *lowPriority) giveWay(now time.Duration) float64 {
 	if l.inferring {
 		window = 1
 	}
-	l.stale, l.inferring, l.inferenceEnd = true, true, now+time.Duration(l.inference*float64(l.rtt))
+	l.stale, l.inferring = true, true
+	l.inferenceEnd = now + time.Duration(l.inference*float64(l.rtt))
 	return window
 }
 

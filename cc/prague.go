@@ -46,10 +46,10 @@ type prague struct {
 	Base
 	marks      markAverage
 	reference  time.Duration
-	roundsLeft int
+	roundsLeft int // until reference applies
 	minWindow  float64
 
-	scalable bool
+	scalable bool // the peer has Accurate ECN
 	rtt      time.Duration
 	// observing spans a window of observation, and reducing the time after a cut in which marks bring no other.
 	observing, reducing pragueRound
@@ -82,11 +82,13 @@ func (p *prague) OnAck(a *Ack) {
 		p.Base.OnAck(a)
 		return
 	}
-	if p.rtt = a.SmoothedRTT; a.RoundStart {
+	p.rtt = a.SmoothedRTT
+	if a.RoundStart {
 		p.roundsLeft = max(p.roundsLeft-1, 0)
 	}
 	observed := p.observing.isOver(a)
-	if p.marks.add(a, observed); observed {
+	p.marks.add(a, observed)
+	if observed {
 		p.observing = p.newRound(a)
 	}
 	if a.InRecovery {
@@ -96,10 +98,11 @@ func (p *prague) OnAck(a *Ack) {
 		p.Cwnd = max(p.Cwnd*(1-p.marks.alpha/2), min(p.Cwnd, p.minWindow))
 		p.Ssthresh, p.reducing = p.Cwnd, p.newRound(a)
 	}
-	// A window that small is always in use, though the pacer leaves the flight empty.
+	// A window under pragueMinFlight is always in use, though the pacer leaves the flight empty.
+	inUse := a.WindowLimited || p.Cwnd < pragueMinFlight && !a.AppLimited
 	if p.InSlowStart() {
 		p.SlowStart(a.Credit)
-	} else if a.WindowLimited || p.Cwnd < pragueMinFlight && !a.AppLimited {
+	} else if inUse {
 		unmarked := float64(max(a.Bytes-a.MarkedBytes, 0)) / float64(p.MSS)
 		p.Cwnd += p.increase() * unmarked / max(p.Cwnd, pragueMinFlight)
 	}
@@ -125,7 +128,8 @@ func (p *prague) Control() Control {
 		c.Window = int(max(math.Ceil(p.Cwnd), pragueMinFlight)) * p.MSS
 	}
 	if p.rtt > 0 {
-		if c.PacingRate = 8 * p.Cwnd * float64(p.MSS) / p.rtt.Seconds(); p.Cwnd < p.Ssthresh/2 {
+		c.PacingRate = 8 * p.Cwnd * float64(p.MSS) / p.rtt.Seconds()
+		if p.Cwnd < p.Ssthresh/2 {
 			c.PacingRate *= 2
 		}
 	}

@@ -77,12 +77,14 @@ func (d *syncDetector) observe(a *Ack) (newTrend bool) {
 	switch d.kind {
 	case detectMix:
 		d.region = d.currentRegion()
-		if newTrend = d.medians.add(d.average); newTrend {
+		newTrend = d.medians.add(d.average)
+		if newTrend {
 			d.trend = d.medians.endToEnd()
 			d.congested = d.trend == trendRising && d.region > 0
 		}
 	case detectTrend:
-		if newTrend = d.medians.add(d.delay); newTrend {
+		newTrend = d.medians.add(d.delay)
+		if newTrend {
 			d.trend = d.medians.pairwise()
 			d.congested = d.trend == trendRising
 		}

@@ -25,7 +25,8 @@ func (w *trendWindow) add(sample time.Duration) bool {
 		return false
 	}
 	a, b, c := w.group[0], w.group[1], w.group[2]
-	w.medians = [3]time.Duration{w.medians[1], w.medians[2], max(min(a, b), min(max(a, b), c))}
+	median := max(min(a, b), min(max(a, b), c))
+	w.medians = [3]time.Duration{w.medians[1], w.medians[2], median}
 	return w.count >= 9
 }
 
@@ -40,7 +41,8 @@ func (w *trendWindow) endToEnd() trend {
 	return trendLevel
 }
 
-// pairwise is SyncTrend's test (section 3.5.3): PCT over 0.55 or PDT beyond ±0.4.
+// pairwise is SyncTrend's test (section 3.5.3): the share of steps that go one way (PCT)
+// is over 0.55, or the net change over the sum of the steps' sizes (PDT) is beyond ±0.4.
 // With three medians PCT passes only where PDT is ±1, so PDT alone decides.
 func (w *trendWindow) pairwise() trend {
 	m := &w.medians

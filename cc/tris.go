@@ -42,26 +42,26 @@ type triS struct {
 }
 
 func (t *triS) OnAck(a *Ack) {
-	switch {
-	case t.InSlowStart() && !a.InRecovery:
+	if t.InSlowStart() && !a.InRecovery {
 		t.SlowStart(a.Credit)
 		if !t.InSlowStart() {
 			t.restart()
 		} else if a.RoundStart && a.HasRTT && a.WindowLimited && !a.AfterTimeout {
-			t.keeps(windowDelay{float64(a.InFlightAtSend) / float64(t.MSS), a.RTT}, a.MinRTT)
+			t.judgeStep(windowDelay{float64(a.InFlightAtSend) / float64(t.MSS), a.RTT}, a.MinRTT)
 		}
-	default:
-		if rtt, done := t.measure(a); done && t.keeps(windowDelay{t.Cwnd, rtt}, a.MinRTT) {
-			t.SetWindow(t.Cwnd + 1)
-		}
+		return
+	}
+	if rtt, done := t.measure(a); done && t.judgeStep(windowDelay{t.Cwnd, rtt}, a.MinRTT) {
+		t.SetWindow(t.Cwnd + 1)
 	}
 }
 
-// keeps judges the step up to a window, and takes it back if it gained too little.
-func (t *triS) keeps(now windowDelay, minRTT time.Duration) bool {
+// judgeStep takes back the step up to a window if it gained too little.
+func (t *triS) judgeStep(now windowDelay, minRTT time.Duration) (kept bool) {
 	if from := t.last; from.rtt > 0 && now.rtt > 0 && now.window > from.window {
 		gain := now.window/now.rtt.Seconds() - from.window/from.rtt.Seconds()
-		if t.gradient = gain / (now.window - from.window) * minRTT.Seconds(); t.gradient < t.threshold {
+		t.gradient = gain / (now.window - from.window) * minRTT.Seconds()
+		if t.gradient < t.threshold {
 			t.SetWindow(min(t.Cwnd, max(from.window, 2)))
 			t.restart()
 			return false

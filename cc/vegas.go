@@ -60,15 +60,6 @@ type vegas struct {
 	doubling bool // slow start grows in this round
 }
 
-// backlog is how many segments of a window wait in queues: the expected rate
-// minus the actual one, times the base RTT.
-func backlog(window float64, rtt, baseRTT time.Duration) float64 {
-	if rtt <= baseRTT {
-		return 0
-	}
-	return window * float64(rtt-baseRTT) / float64(rtt)
-}
-
 func (v *vegas) OnAck(a *Ack) {
 	if a.RoundStart {
 		if v.due && !a.HasRTT && !a.InRecovery {

@@ -1,6 +1,7 @@
-// Package cctest tests congestion controllers. Check holds any controller to the
-// rules that connections rely on, and Flow scripts ACKs and losses for tests of
-// a controller's own numbers.
+// Package cctest tests congestion controllers without a connection.
+//
+// Start at [Check], which holds any controller to the rules that connections
+// rely on. [Flow] scripts ACKs and losses, for tests of a controller's own numbers.
 package cctest
 
 import (
@@ -27,7 +28,7 @@ type Flow struct {
 	// Edit, if set, may change each ACK before the controller sees it.
 	Edit func(*cc.Ack)
 
-	flight     []sentSegment
+	flight     []sentSegment // in flight from head on
 	head       int
 	ack        cc.Ack
 	baseRTT    time.Duration
@@ -103,7 +104,8 @@ func (f *Flow) Ack(rtt time.Duration) (roundStart bool) {
 	f.delivered += MSS
 	f.minRTT = min(f.minRTT, rtt)
 	f.smoothed += (rtt - f.smoothed) / 8
-	if roundStart = segment.delivered >= f.roundEnd; roundStart {
+	roundStart = segment.delivered >= f.roundEnd
+	if roundStart {
 		f.roundEnd = f.delivered
 	}
 	if f.delivered >= f.recoverAt {

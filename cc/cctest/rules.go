@@ -91,13 +91,15 @@ func checkBoundedWhenUnused(create newController) error {
 	bound := 4 * max(f.Window(), 10)
 	f.limit = used
 	for end := f.Now + time.Hour; f.Now < end; {
-		if f.Ack(rtt); f.Window() > bound {
+		f.Ack(rtt)
+		if f.Window() > bound {
 			return fmt.Errorf("with %d segments in flight the window grew to %.0f", used, f.Window())
 		}
 	}
 	f.limit = maxFlight
 	for range 10 {
-		if f.Ack(rtt); f.Window() > bound {
+		f.Ack(rtt)
+		if f.Window() > bound {
 			return fmt.Errorf("after an hour with %d segments in flight the window leapt to %.0f", used, f.Window())
 		}
 	}

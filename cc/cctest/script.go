@@ -38,8 +38,10 @@ func (s *script) play(flows ...*Flow) string {
 		name, event = eventTimeout, (*Flow).Timeout
 	case roll < 18:
 		name, event = eventUndo, (*Flow).Undo
-	case roll < 20:
-		name, event = eventPause, func(f *Flow) { f.Pause(time.Duration(roll-17) * 700 * time.Millisecond) }
+	case roll == 18: // shorter than the Flow's RTO
+		name, event = eventPause, func(f *Flow) { f.Pause(700 * time.Millisecond) }
+	case roll == 19:
+		name, event = eventPause, func(f *Flow) { f.Pause(1400 * time.Millisecond) }
 	}
 	for _, f := range flows {
 		event(f)

@@ -42,7 +42,8 @@ func (t *tokens) refill(b *bucket, now time.Duration) {
 
 // change keeps what the old bucket had gathered by now, as far as the new one holds it.
 func (t *tokens) change(old, next *bucket, now time.Duration) {
-	if t.refill(old, now); old.rate == 0 {
+	t.refill(old, now)
+	if old.rate == 0 {
 		*t = tokens{at: now}
 	} else if *next != *old {
 		t.missing = min(max(t.missing+float64(next.burst-old.burst), 0), float64(next.burst))

@@ -75,8 +75,9 @@ func (c *codelLaw) dequeue(now time.Duration, q *Queue, fifo *FIFO, s *codelStat
 
 // control is the RFC's dequeue (section 5.5).
 func (c *codelLaw) control(now time.Duration, q *Queue, fifo *FIFO, s *codelState) (p *Packet, removed int) {
-	pop := func() bool {
-		if p = fifo.Pop(); p != nil {
+	pop := func() (droppable bool) {
+		p = fifo.Pop()
+		if p != nil {
 			removed += p.Size
 		}
 		return c.mayDrop(now, q, p, s)
@@ -100,7 +101,8 @@ func (c *codelLaw) control(now time.Duration, q *Queue, fifo *FIFO, s *codelStat
 			break
 		}
 		q.Drop(p, DropAQM)
-		if s.dropping = pop(); s.dropping {
+		s.dropping = pop()
+		if s.dropping {
 			s.nextDrop += c.spacing(s.count)
 		}
 	}

@@ -33,13 +33,19 @@ func (l *delayLine) pop() *Packet {
 	ring := &l.inOrder
 	if l.overtakers.count > 0 && ring.first().at != l.next {
 		p = l.overtakers.pop()
-	} else if p = ring.pop().packet; ring.len() > longEnoughToBeCold {
-		prefetch(ring.slot(ring.head + prefetchAhead).packet)
+	} else {
+		p = ring.pop().packet
+		if ring.len() > longEnoughToBeCold {
+			prefetch(ring.slot(ring.head + prefetchAhead).packet)
+		}
 	}
 	// An overtaker is due before some packet of the ring, so the ring empties last.
 	if ring.len() == 0 {
 		l.next = Never
-	} else if l.next = ring.first().at; l.overtakers.count > 0 {
+		return p
+	}
+	l.next = ring.first().at
+	if l.overtakers.count > 0 {
 		l.next = min(l.next, l.overtakers.first())
 	}
 	return p

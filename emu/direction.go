@@ -11,9 +11,10 @@ import (
 
 // A direction is one way of a link.
 //
-// A packet enters the delay line as its transmission starts, and the queue is
-// served in arrears, whenever the direction is next touched. A link that keeps
-// order therefore costs one event a packet: its leaving the delay line.
+// A packet comes in at arrive, passes enqueue, dequeue and transmit, and leaves at emit.
+// It enters the delay line as its transmission starts. The queue is served in
+// arrears: catchUp makes the transmissions that were due whenever the direction is next
+// touched. A link that keeps order therefore costs one event a packet: its leaving the delay line.
 type direction struct {
 	net      *Network
 	index    int
@@ -47,6 +48,16 @@ type direction struct {
 	impairments impairments
 }
 
+// A direction draws from separate random streams, which keeps, say, the pattern of loss
+// the same when the queue discipline changes. The numbers go into their seeds.
+const (
+	queueStream = iota + 1
+	lossStream
+	damageStream
+	jitterStream
+	shapingStream
+)
+
 func newDirection(n *Network, index int, link Link) (*direction, error) {
 	config, spec := &n.config, link.Forward
 	packets, bytes, err := spec.Limit(link.Reverse)
@@ -57,20 +68,20 @@ func newDirection(n *Network, index int, link Link) (*direction, error) {
 	if spec.hasSeed {
 		seed = spec.seed
 	}
-	// Separate streams keep, say, the pattern of loss the same when the queue discipline changes.
 	stream := func(purpose uint64) *rand.Rand {
 		return rand.New(rand.NewPCG(mix(seed, purpose), mix(uint64(index), purpose)))
 	}
 	d := &direction{net: n, index: index, from: link.From, to: link.To, spec: spec, scheduled: Never, logging: config.Log != nil}
-	d.queue = Queue{direction: d, maxPackets: packets, maxBytes: bytes, random: stream(1)}
-	d.impairments = impairments{losses: stream(2), others: stream(3), jitter: stream(4)}
+	d.queue = Queue{direction: d, maxPackets: packets, maxBytes: bytes, random: stream(queueStream)}
+	d.impairments = impairments{losses: stream(lossStream), damage: stream(damageStream), jitter: stream(jitterStream)}
 	d.line, d.lastDue = newDelayLine(config.Start), config.Start
 	d.sender = transmitter{free: config.Start, trace: spec.trace, start: config.Start, credit: opportunityBytes}
 	if spec.needsShaping() {
-		d.shaping = &shaping{wire: d.sender, slot: slotClock{at: config.Start - 1}, lastReady: config.Start, random: stream(5)}
-		d.phase, d.sender.trace = new(phase), nil
-		if spec.trace != nil && spec.trace.rates != nil {
-			d.shaping.wire.trace = nil
+		d.shaping = &shaping{wire: d.sender, slot: slotClock{at: config.Start - 1}, lastReady: config.Start, random: stream(shapingStream)}
+		d.phase = new(phase) // for enter to change from
+		d.sender.trace = nil // the shaping's wire follows it
+		if spec.trace.hasRates() {
+			d.shaping.wire.trace = nil // sendShaped follows it
 		}
 	}
 	d.meter = newMeter(config.Start, config.Warmup)
@@ -255,6 +266,8 @@ func (d *direction) drop(now time.Duration, p *Packet, cause Cause) {
 	d.net.Free(p)
 }
 
+var markKindOf = [...]MarkKind{wire.ECT0: MarkClassic, wire.ECT1: MarkL4S, wire.CE: MarkAgain}
+
 // mark sets Congestion Experienced, and reports whether the packet is ECN-capable.
 func (d *direction) mark(now time.Duration, p *Packet) bool {
 	point := p.codePoint()
@@ -263,7 +276,7 @@ func (d *direction) mark(now time.Duration, p *Packet) bool {
 	}
 	wire.SetECN(p.Data, wire.CE)
 	d.counters.Marked++
-	d.counters.Marks[[...]MarkKind{wire.ECT0: MarkClassic, wire.ECT1: MarkL4S, wire.CE: MarkAgain}[point]]++
+	d.counters.Marks[markKindOf[point]]++
 	d.log(now, EventMark, p)
 	return true
 }

@@ -17,7 +17,8 @@ func init() {
 type dropHead struct{ dropTail }
 
 func (d *dropHead) Enqueue(_ time.Duration, p *Packet) {
-	for d.fifo.Push(p); d.queue.Overfull(); {
+	d.fifo.Push(p)
+	for d.queue.Overfull() {
 		d.queue.Drop(d.fifo.Pop(), DropOverflow)
 	}
 }

@@ -61,7 +61,8 @@ type halfQueue struct {
 
 // recurs chooses packets evenly, with no random numbers.
 func (h *halfQueue) recurs(probability float64) bool {
-	if h.owed += probability; h.owed <= 1 {
+	h.owed += probability
+	if h.owed <= 1 {
 		return false
 	}
 	h.owed--
@@ -71,7 +72,8 @@ func (h *halfQueue) recurs(probability float64) bool {
 func (d *dualPI2) Init(now time.Duration, q *Queue) { d.queue, d.nextUpdate = q, now+d.interval }
 
 func (d *dualPI2) Enqueue(now time.Duration, p *Packet) {
-	switch d.catchUp(now); {
+	d.catchUp(now)
+	switch {
 	case d.queue.Overfull():
 		d.queue.Drop(p, DropOverflow)
 	case p.IsL4S():
@@ -92,7 +94,8 @@ func (d *dualPI2) Dequeue(now time.Duration) *Packet {
 			half = &d.classic
 		}
 		p, kept := half.Pop(), true
-		switch half.lastWait = now - p.Queued(); {
+		half.lastWait = now - p.Queued()
+		switch {
 		case half == &d.classic:
 			kept = !half.recurs(squared) || !overloaded && d.queue.Mark(p)
 		case overloaded:
@@ -120,6 +123,7 @@ func (d *dualPI2) native() float64 {
 	return 1
 }
 
+// charge counts a packet that is sent against its queue's share of the link.
 func (d *dualPI2) charge(half *halfQueue, contended bool, p *Packet) {
 	switch size := float64(p.Size); {
 	case d.queue.Packets() == 1:
@@ -137,7 +141,8 @@ func (d *dualPI2) catchUp(now time.Duration) {
 	for ; d.nextUpdate <= now; d.nextUpdate += d.interval {
 		delay := d.delayAt(d.nextUpdate)
 		d.base = min(max(d.base+d.alpha*(delay-d.target).Seconds()+d.beta*(delay-d.oldDelay).Seconds(), 0), 1)
-		if d.base == 0 && d.l4s.Len()+d.classic.Len() == 0 || d.base == 1 && delay > d.target { // further updates would change nothing
+		idle, saturated := d.base == 0 && d.l4s.Len()+d.classic.Len() == 0, d.base == 1 && delay > d.target
+		if idle || saturated { // further updates would change nothing
 			d.nextUpdate += (now - d.nextUpdate) / d.interval * d.interval
 		}
 		d.oldDelay = d.delayAt(d.nextUpdate)

@@ -68,7 +68,8 @@ func (e *Event) AppendCSV(line []byte) []byte {
 	number(int(e.ID))
 	number(e.Packet.Size)
 	number(e.QueuePackets)
-	if line = append(line, ','); e.Kind == EventTransmit {
+	line = append(line, ',')
+	if e.Kind == EventTransmit {
 		line = strconv.AppendFloat(line, e.Waited.Seconds(), 'f', 9, 64)
 	}
 	var ip wire.IP

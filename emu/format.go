@@ -1,6 +1,7 @@
 package emu
 
 import (
+	"fmt"
 	"iter"
 	"slices"
 	"strconv"
@@ -20,13 +21,14 @@ func (s LinkSpec) String() string {
 		}
 	}
 	first := s.first()
-	var unsaid phase
+	var unsaid phase // the settings that need no words
 	if s.trace != nil {
 		words = append(words, "trace", quote(s.trace.path))
 		add(s.trace.units != "", "units", quoteUnits(s.trace.units))
 	}
 	if d := s.delays; d != nil {
-		words, unsaid.delay = append(words, "delay trace", quote(d.path)), d.mean
+		words = append(words, "delay trace", quote(d.path))
+		unsaid.delay = d.mean
 		add(d.step > 0, units.DurationText(d.step))
 		add(d.units != "", "units", quoteUnits(d.units))
 	}
@@ -53,18 +55,50 @@ func (s LinkSpec) String() string {
 // changes. If the timetable repeats, it does not end.
 func (s LinkSpec) Steps() iter.Seq2[time.Duration, string] {
 	return func(yield func(time.Duration, string) bool) {
-		before, changes := s.first(), true
-		for origin := time.Duration(0); changes && origin >= 0; origin += s.period {
-			changes = false
+		before := s.first()
+		for origin := time.Duration(0); origin >= 0; origin += s.period { // until the time overflows
+			changed := false
 			for _, p := range s.phases {
-				words := p.changesFrom(before)
-				if len(words) > 0 && !yield(origin+p.start, strings.Join(words, " ")) {
-					return
+				if words := p.changesFrom(before); len(words) > 0 {
+					if !yield(origin+p.start, strings.Join(words, " ")) {
+						return
+					}
+					changed = true
 				}
-				before, changes = p, changes || len(words) > 0 && s.period > 0
+				before = p
+			}
+			if !changed || s.period == 0 {
+				return
 			}
 		}
 	}
+}
+
+// Traces describes each trace of the direction in a sentence, so that a user can see that it was read as meant.
+func (s LinkSpec) Traces() (sentences []string) {
+	if t := s.trace; t != nil {
+		sentence := fmt.Sprintf("the trace has a mean of %s, and repeats every %s", units.FormatRate(t.meanRate()), units.FormatDuration(t.period()))
+		if t.rates != nil && t.rates.assumed {
+			sentence += "; units that it does not name are taken to be seconds and Mbit/s"
+		}
+		sentences = append(sentences, sentence)
+	}
+	if d := s.delays; d != nil {
+		sentences = append(sentences, fmt.Sprintf("the trace of delays has a mean of %s one way, from %s to %s, and repeats every %s", units.FormatDuration(d.mean),
+			units.FormatDuration(slices.Min(d.delays)), units.FormatDuration(slices.Max(d.delays)), units.FormatDuration(d.period())))
+	}
+	return sentences
+}
+
+// Warning says where the direction will not do what its words seem to say, or returns "".
+func (s LinkSpec) Warning() string {
+	for _, p := range s.phases {
+		if mean := p.jitter.meanAround(p.delay); mean > p.delay+p.delay/20 {
+			return fmt.Sprintf("a delay cannot be negative, so jitter of %s raises the mean from %s to %s or more",
+				units.DurationText(p.jitter.size), units.DurationText(p.delay), units.FormatDuration(mean))
+		}
+	}
+	return ""
 }
 
 // mayReorder reports whether the delay itself could let one packet pass another.
@@ -98,7 +132,8 @@ func (p phase) changesFrom(old phase) (words []string) {
 		words = append(words, "corrupt", p.corrupt.String())
 	}
 	if p.reorder != old.reorder || p.gap != old.gap {
-		if words = append(words, "reorder", p.reorder.String()); p.gap > 0 {
+		words = append(words, "reorder", p.reorder.String())
+		if p.gap > 0 {
 			words = append(words, "gap", strconv.Itoa(p.gap))
 		}
 	}

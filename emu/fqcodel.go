@@ -91,7 +91,8 @@ func (f *fqCodel) Dequeue(now time.Duration) *Packet {
 			return p
 		}
 		// A new queue that empties takes a turn among the old, or it could starve them.
-		if list.pop(); list == &f.fresh {
+		list.pop()
+		if list == &f.fresh {
 			f.old.push(flow)
 		} else {
 			flow.listed = false

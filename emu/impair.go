@@ -26,7 +26,7 @@ func (c *coin) toss(odds chance, random *rand.Rand) bool {
 
 // impairments is the state of a direction's random processes.
 type impairments struct {
-	losses, others, jitter *rand.Rand
+	losses, damage, jitter *rand.Rand
 
 	loss                        lossState
 	corrupt, duplicate, reorder coin
@@ -53,7 +53,7 @@ func (d *direction) impair(now time.Duration, p *Packet) {
 		return
 	}
 	var twin *Packet
-	if state.duplicate.toss(phase.duplicate, state.others) {
+	if state.duplicate.toss(phase.duplicate, state.damage) {
 		twin = d.net.duplicate(p)
 		d.counters.Duplicated++
 		d.log(now, EventDuplicate, twin)
@@ -65,12 +65,13 @@ func (d *direction) impair(now time.Duration, p *Packet) {
 }
 
 func (d *direction) corruptAndEnqueue(now time.Duration, p *Packet) {
-	if d.impairments.corrupt.toss(d.phase.corrupt, d.impairments.others) {
+	state := &d.impairments
+	if state.corrupt.toss(d.phase.corrupt, state.damage) {
 		p.Corrupt, p.damaged = true, true
 		d.counters.Corrupted++
 		d.log(now, EventCorrupt, p)
 	}
-	if state := &d.impairments; d.jumpsQueue(now, p) {
+	if d.jumpsQueue(now, p) {
 		due := max(now, state.bypassFree)
 		state.bypassFree = due + time.Duration(8e9*float64(p.Size)/max(bypassRate, d.capacity)) + 1
 		d.countTransmission(now, 0, p)
@@ -87,7 +88,8 @@ func (d *direction) jumpsQueue(now time.Duration, p *Packet) bool {
 	if phase.reorder.p == 0 || phase.state != up || d.queue.exceeds(1, p.Size) || state.bypassFree > now+phase.delay {
 		return false
 	}
-	if state.sinceReorder++; state.sinceReorder < phase.gap || !state.reorder.toss(phase.reorder, state.jitter) {
+	state.sinceReorder++
+	if state.sinceReorder < phase.gap || !state.reorder.toss(phase.reorder, state.jitter) {
 		return false
 	}
 	state.sinceReorder = 0

@@ -68,7 +68,7 @@ func (p *parser) finish() error {
 		return fmt.Errorf("repeat %s must be later than the last step, at %s", units.DurationText(s.period), units.DurationText(p.phase().start))
 	}
 	if !p.orderGiven {
-		s.ordered = s.firstRate() > 0 || s.delays != nil // the first as in netem
+		s.ordered = s.firstRate() > 0 || s.delays != nil // netem too keeps order where it has a rate
 	}
 	s.ordered = s.ordered && s.mayReorder()
 	return nil
@@ -93,7 +93,7 @@ func (p *parser) closePhase() error {
 }
 
 func (p *parser) at() error {
-	delete(p.given, "at")
+	delete(p.given, "at") // it is no change of the phase
 	if err := p.closePhase(); err != nil {
 		return err
 	}
@@ -119,7 +119,8 @@ func (p *parser) repeat() (err error) {
 		return errors.New("it is given twice; keep one, as in repeat 30s")
 	}
 	delete(p.given, "repeat") // it is no change of the phase
-	if p.spec.period, err = value(&p.words, units.ParseDuration); err == nil && p.spec.period < time.Millisecond {
+	p.spec.period, err = value(&p.words, units.ParseDuration)
+	if err == nil && p.spec.period < time.Millisecond {
 		return errors.New("the period must be at least 1ms, as in repeat 30s")
 	}
 	return err

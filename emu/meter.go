@@ -55,8 +55,8 @@ func (d *direction) usage(now time.Duration) Usage {
 		u.Used = d.shaping.used
 	}
 	switch trace := d.spec.trace; {
-	case d.phase.state != up:
-	case trace != nil && trace.meanRate() == d.capacity:
+	case d.phase.state != up: // it adds no capacity
+	case trace != nil && trace.meanRate() == d.capacity: // no bucket or slot is narrower
 		u.Capacity += trace.bytesBy(now-m.start) - m.traced
 	default:
 		u.Capacity += d.capacity * float64(now-m.phaseStart) / 8e9

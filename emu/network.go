@@ -1,14 +1,3 @@
-// Package emu models a network of links with rates, queues, delay and loss. It
-// knows IP packets and nothing of TCP. It does no I/O, starts no goroutine and
-// reads no clock: a driver hands it packets and the time, and asks when to call
-// again. So the same model runs in real and in virtual time.
-//
-// In each direction of a link a packet meets, in this order: outage, loss, the
-// policer, duplication, corruption, the queue, the shaper, the transmitter, the
-// delay line, and its slot.
-//
-// Every departure follows from the arrival times and the seed alone. A driver
-// that calls Advance late gets its packets late, but changes nothing else.
 package emu
 
 import (
@@ -76,15 +65,15 @@ type Network struct {
 	now        time.Duration
 	directions []*direction
 	routes     routes
-	agenda     agenda // each direction's next event, then that of extra
-	extra      delayLine
+	agenda     agenda      // each direction's next event, then that of extra
+	extra      delayLine   // holds packets for Config.ExtraDelay
 	ready      ring[timed] // came due during Send or Stats, which may not deliver
 	pool       pool
 	held       int64 // memory of the packets inside
 	backlog    int
 	lastID     uint64
 	unroutable uint64
-	event      Event
+	event      Event // reused, so that logging allocates nothing
 }
 
 // NewNetwork checks a configuration and builds its network.
@@ -106,7 +95,8 @@ func NewNetwork(config Config) (*Network, error) {
 	n := &Network{config: config, now: config.Start, routes: routes, agenda: newAgenda(sources)}
 	n.extra = newDelayLine(config.Start)
 	for _, link := range config.Links {
-		for _, way := range []Link{link, {link.To, link.From, link.Reverse, link.Forward}} {
+		reversed := Link{From: link.To, To: link.From, Forward: link.Reverse, Reverse: link.Forward}
+		for _, way := range []Link{link, reversed} {
 			d, err := newDirection(n, len(n.directions), way)
 			if err != nil {
 				return nil, err
@@ -154,7 +144,8 @@ func (n *Network) Advance(now time.Duration) {
 		case n.agenda.first.at > now:
 			return
 		default:
-			if due = n.step(); due.packet == nil {
+			due = n.step()
+			if due.packet == nil {
 				continue
 			}
 		}

@@ -42,7 +42,7 @@ func (p *parser) phase() *phase { return &p.spec.phases[len(p.spec.phases)-1] }
 // parseWords reads the given words on top of a named link's, which may be none.
 func parseWords(base, given words, read TraceReader) (LinkSpec, error) {
 	p := &parser{spec: LinkSpec{phases: make([]phase, 1)}, given: map[string]bool{}, readTrace: read}
-	var steps words
+	var steps words // the named link's timetable, which must come last
 	if i := slices.Index(base, "at"); i >= 0 {
 		base, steps = base[:i], base[i:]
 	}
@@ -66,7 +66,8 @@ func parseWords(base, given words, read TraceReader) (LinkSpec, error) {
 }
 
 func (p *parser) parseKeywords(all words) error {
-	for p.words = all; len(p.words) > 0; {
+	p.words = all
+	for len(p.words) > 0 {
 		word := p.peek()
 		k := findKeyword(word)
 		switch {

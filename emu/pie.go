@@ -74,7 +74,8 @@ func (c *pie) chooses(p *Packet) bool {
 	if !c.linux {
 		return c.queue.Random().Float64() < c.probability
 	}
-	if c.owed += c.probability; c.probability == 0 {
+	c.owed += c.probability
+	if c.probability == 0 {
 		c.owed = 0
 	}
 	if c.owed < 0.85 || c.owed < 8.5 && c.queue.Random().Float64() >= c.probability {
@@ -87,7 +88,8 @@ func (c *pie) chooses(p *Packet) bool {
 func (c *pie) Dequeue(now time.Duration) *Packet {
 	c.catchUp(now)
 	p := c.fifo.Pop()
-	if c.delay = now - p.Queued(); c.fifo.Len() == 0 {
+	c.delay = now - p.Queued()
+	if c.fifo.Len() == 0 {
 		c.delay = 0
 	}
 	return p

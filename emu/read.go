@@ -8,7 +8,6 @@ import (
 
 	"github.com/knee-tcp/knee/internal/base/dialect"
 	"github.com/knee-tcp/knee/internal/base/textfile"
-	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 // Room for a timetable of some thousands of steps.
@@ -54,9 +53,9 @@ func ReadLinkWith(text string, read TraceReader) (Reading, error) {
 	if len(text) > maxLinkText {
 		return Reading{}, fmt.Errorf("a link of %d bytes is over the limit of %d; use a trace file for a long timetable", len(text), maxLinkText)
 	}
-	own, err := splitWords(text)
+	own, err := splitWords(text) // an error counts only if the text is not a tool's
 	var r Reading
-	var base, given [2]words
+	var base, given [2]words // for each direction: a named link's words, and the text's
 	switch named := findNamedLink(own.peek()); {
 	case named != nil:
 		r.Name, given = named.Name, [2]words{own[1:], own[1:]}
@@ -69,13 +68,15 @@ func ReadLinkWith(text string, read TraceReader) (Reading, error) {
 	default:
 		given = [2]words{own, own}
 	}
-	if err == nil {
-		r.Forward, err = parseWords(base[0], given[0], read)
-	}
-	if r.Reverse = r.Forward; err == nil && (r.Name != "" || !slices.Equal(given[0], given[1])) {
-		r.Reverse, err = parseWords(base[1], given[1], read)
-	}
 	if err != nil {
+		return Reading{}, err
+	}
+	if r.Forward, err = parseWords(base[0], given[0], read); err != nil {
+		return Reading{}, err
+	}
+	if r.Name == "" && slices.Equal(given[0], given[1]) {
+		r.Reverse = r.Forward // without reading its traces again
+	} else if r.Reverse, err = parseWords(base[1], given[1], read); err != nil {
 		return Reading{}, err
 	}
 	return r, nil
@@ -87,7 +88,8 @@ func (r *Reading) translate(text string) (directions [2]words, err error) {
 		return directions, err
 	}
 	r.Tool, r.Notices, r.Differences = t.Tool, t.Notices, t.Differences
-	if r.OneWay = t.Reverse == nil; r.OneWay {
+	r.OneWay = t.Reverse == nil
+	if r.OneWay {
 		t.Reverse = t.Forward
 	}
 	return [2]words{t.Forward, t.Reverse}, nil
@@ -112,31 +114,4 @@ func MustParseLink(text string) LinkSpec {
 		panic(err)
 	}
 	return spec
-}
-
-// Traces describes each trace of the direction in a sentence, so that a user can see that it was read as meant.
-func (s LinkSpec) Traces() (sentences []string) {
-	if t := s.trace; t != nil {
-		sentence := fmt.Sprintf("the trace has a mean of %s, and repeats every %s", units.FormatRate(t.meanRate()), units.FormatDuration(t.period()))
-		if t.rates != nil && t.rates.assumed {
-			sentence += "; units that it does not name are taken to be seconds and Mbit/s"
-		}
-		sentences = append(sentences, sentence)
-	}
-	if d := s.delays; d != nil {
-		sentences = append(sentences, fmt.Sprintf("the trace of delays has a mean of %s one way, from %s to %s, and repeats every %s", units.FormatDuration(d.mean),
-			units.FormatDuration(slices.Min(d.delays)), units.FormatDuration(slices.Max(d.delays)), units.FormatDuration(d.period())))
-	}
-	return sentences
-}
-
-// Warning says where the direction will not do what its words seem to say, or returns "".
-func (s LinkSpec) Warning() string {
-	for _, p := range s.phases {
-		if mean := p.jitter.meanAround(p.delay); mean > p.delay+p.delay/20 {
-			return fmt.Sprintf("a delay cannot be negative, so jitter of %s raises the mean from %s to %s or more",
-				units.DurationText(p.jitter.size), units.DurationText(p.delay), units.FormatDuration(mean))
-		}
-	}
-	return ""
 }

@@ -161,9 +161,9 @@ func (r *red) Enqueue(now time.Duration, p *Packet) {
 
 func (r *red) Dequeue(now time.Duration) *Packet {
 	p := r.fifo.Pop()
-	if rate := r.queue.Rate(); r.fifo.Len() == 0 {
+	if r.fifo.Len() == 0 {
 		// The link falls idle only once this packet has left.
-		r.idleSince = now + time.Duration(ratio(8e9*float64(p.Size), rate))
+		r.idleSince = now + time.Duration(ratio(8e9*float64(p.Size), r.queue.Rate()))
 	}
 	return p
 }
@@ -212,7 +212,8 @@ func (r *red) chooses(probability float64) bool {
 	spent := r.count * probability
 	r.count++
 	if r.wait && probability < 1 {
-		if spent = r.count*probability - 1; spent < 0 {
+		spent = r.count*probability - 1
+		if spent < 0 {
 			return false
 		}
 	}
@@ -223,8 +224,10 @@ func (r *red) chooses(probability float64) bool {
 	return true
 }
 
+// adapt moves max_p while the average is outside the middle fifth between min and max.
 func (r *red) adapt() {
-	above, below := r.average > r.min+0.6*(r.max-r.min), r.average < r.min+0.4*(r.max-r.min)
+	above := r.average > r.min+0.6*(r.max-r.min)
+	below := r.average < r.min+0.4*(r.max-r.min)
 	floor := 0.01
 	if r.adaptation == adaptToTrend {
 		above = above && r.average > r.lastAverage

@@ -41,7 +41,8 @@ func (r *ring[T]) popLast() T {
 
 // remove takes out the item at i, and closes the gap from the tail.
 func (r *ring[T]) remove(i int) {
-	for r.tail--; i < r.tail; i++ {
+	r.tail--
+	for ; i < r.tail; i++ {
 		*r.slot(i) = *r.slot(i + 1)
 	}
 }

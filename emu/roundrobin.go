@@ -103,7 +103,8 @@ func (r *roundRobin) list(flow *rrFlow) {
 	}
 	if length > 0 {
 		flow.previous, flow.next = nil, r.byLength[length]
-		if r.byLength[length] = flow; flow.next != nil {
+		r.byLength[length] = flow
+		if flow.next != nil {
 			flow.next.previous = flow
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"net/netip"
+	"slices"
 
 	"github.com/knee-tcp/knee/internal/base/wire"
 )
@@ -94,7 +95,7 @@ func (r *routes) addAddresses(nodes []Node) error {
 // It returns a node that has no path, or -1.
 func (r *routes) routeTo(destination int, edges [][]edge) int {
 	depth, cost := make([]int, r.nodes), make([]uint64, r.nodes)
-	depth[destination] = 1
+	depth[destination] = 1 // 0 is not yet reached
 	for pending := []int{destination}; len(pending) > 0; pending = pending[1:] {
 		node := pending[0]
 		for _, e := range edges[node] {
@@ -109,12 +110,7 @@ func (r *routes) routeTo(destination int, edges [][]edge) int {
 			r.hops[destination*r.nodes+e.to] = uint16(e.direction ^ 1)
 		}
 	}
-	for node := range depth {
-		if depth[node] == 0 {
-			return node
-		}
-	}
-	return -1
+	return slices.Index(depth, 0)
 }
 
 // tieBreak ranks paths of equal length: links listed earlier win. The low bits

@@ -20,6 +20,8 @@ const (
 	maxDelay = 24 * time.Hour
 )
 
+var errRateTooLow = errors.New("the rate must be at least 1bit")
+
 func (p *parser) rate() (err error) {
 	current := p.phase()
 	if p.accept("unlimited") {
@@ -33,9 +35,10 @@ func (p *parser) rate() (err error) {
 		return errors.New("0 is ambiguous on a timetable: write pause, down or rate unlimited")
 	}
 	if current.rate > 0 && current.rate < minRate {
-		return errors.New("the rate must be at least 1bit")
+		return errRateTooLow
 	}
-	if current.framing, err = p.framing(); current.rate == 0 {
+	current.framing, err = p.framing()
+	if current.rate == 0 {
 		current.framing = framing{}
 	}
 	return err
@@ -139,7 +142,7 @@ func (p *parser) loss() error {
 	model := &p.phase().loss
 	switch {
 	case p.accept("state"):
-		*model = lossModel{kind: lossFourState, p: [5]float64{3: 1}}
+		*model = lossModel{kind: lossFourState, p: [5]float64{3: 1}} // p23 is 100% unless given
 		if err := p.transitions(model, "p13", "p31", "p32", "p23", "p14"); err != nil {
 			return err
 		}
@@ -149,7 +152,7 @@ func (p *parser) loss() error {
 		}
 		return nil
 	case p.accept("gemodel"):
-		*model = lossModel{kind: lossGilbertElliott, p: [5]float64{2: 1}}
+		*model = lossModel{kind: lossGilbertElliott, p: [5]float64{2: 1}} // 1-h is 100% unless given
 		return p.transitions(model, "p", "r", "1-h", "1-k")
 	}
 	p.accept("random")

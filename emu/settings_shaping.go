@@ -20,40 +20,53 @@ func (p *parser) shaper() error {
 	}
 	// Here tc means the size of the queue, where elsewhere it means the delay.
 	latency, err := value(&p.words, parseDelay)
-	if err == nil && (len(p.spec.phases) > 1 || p.given["limit"]) {
+	if err != nil {
+		return err
+	}
+	if len(p.spec.phases) > 1 || p.given["limit"] {
 		return errors.New("latency sets the queue's size, as limit does; give that once, before any timetable")
 	}
-	p.given["limit"], p.spec.limit = true, limit{bytes: int(min(b.rate/8*latency.Seconds()+float64(b.burst), maxLimitBytes))}
-	return err
+	p.given["limit"] = true
+	p.spec.limit = limit{bytes: int(min(b.rate/8*latency.Seconds()+float64(b.burst), maxLimitBytes))}
+	return nil
 }
 
 // bucket reads rate and burst, in either order.
 func (p *parser) bucket(b *bucket) (err error) {
-	if *b = (bucket{}); p.accept("off") {
+	*b = bucket{}
+	if p.accept("off") {
 		return nil
 	}
-	for err == nil && (b.rate == 0 || b.burst == 0) {
+	for b.rate == 0 || b.burst == 0 {
 		switch {
 		case b.rate == 0 && p.accept("rate"):
-			if b.rate, err = value(&p.words, units.ParseRate); err == nil && b.rate < minRate {
-				return errors.New("the rate must be at least 1bit")
-			} else if err == nil {
-				b.framing, err = p.framing()
+			if b.rate, err = value(&p.words, units.ParseRate); err != nil {
+				return err
+			}
+			if b.rate < minRate {
+				return errRateTooLow
+			}
+			if b.framing, err = p.framing(); err != nil {
+				return err
 			}
 		case b.burst == 0 && p.accept("burst", "buffer"):
-			if b.burst, err = value(&p.words, units.ParseBurst); err == nil && (b.burst == 0 || b.burst > math.MaxUint32) {
+			if b.burst, err = value(&p.words, units.ParseBurst); err != nil {
+				return err
+			}
+			if b.burst == 0 || b.burst > math.MaxUint32 {
 				return errors.New("the burst must be at least a byte, and under 4gb")
 			}
 		default:
 			return errNoValue
 		}
 	}
-	return err
+	return nil
 }
 
 func (p *parser) slot() (err error) {
 	s := &p.phase().slots
-	if *s = (slots{}); p.accept("off") {
+	*s = slots{}
+	if p.accept("off") {
 		return nil
 	}
 	if err = p.slotTimes(s); err != nil {
@@ -84,7 +97,8 @@ func (p *parser) slotTimes(s *slots) (err error) {
 		if s.mean, err = value(&p.words, parseDelay); err != nil {
 			return err
 		}
-		if s.spread.size, err = value(&p.words, parseDelay); s.spread.size == 0 || s.spread.distribution == uniform && s.spread.size > s.mean {
+		s.spread.size, err = value(&p.words, parseDelay)
+		if s.spread.size == 0 || s.spread.distribution == uniform && s.spread.size > s.mean {
 			return errors.New("a distribution needs a mean and a smaller jitter, as in slot distribution normal 5ms 1ms")
 		}
 		return err
@@ -126,12 +140,12 @@ func (p *parser) delayTrace() (err error) {
 	path := p.next()
 	var step time.Duration
 	if p.hasNumber() {
-		if step, err = value(&p.words, parseDelay); err == nil && step == 0 {
-			err = errors.New("the step must be above 0, as in delay trace leo.delay 10ms")
+		if step, err = value(&p.words, parseDelay); err != nil {
+			return err
 		}
-	}
-	if err != nil {
-		return err
+		if step == 0 {
+			return errors.New("the step must be above 0, as in delay trace leo.delay 10ms")
+		}
 	}
 	file, err := p.traceFile(path)
 	if err != nil {
@@ -147,7 +161,8 @@ func (p *parser) delayTrace() (err error) {
 // traceFile also takes the units, if they come next.
 func (p *parser) traceFile(path string) (file traceFile, err error) {
 	if p.accept("units", "unit") {
-		for file.units = p.next(); strings.HasSuffix(file.units, ",") && len(p.words) > 0; {
+		file.units = p.next()
+		for strings.HasSuffix(file.units, ",") && len(p.words) > 0 {
 			file.units += p.next()
 		}
 	}

@@ -20,7 +20,7 @@ type shaping struct {
 }
 
 func (s LinkSpec) needsShaping() bool {
-	return s.poisson || s.trace != nil && s.trace.rates != nil ||
+	return s.poisson || s.trace.hasRates() ||
 		slices.ContainsFunc(s.phases, func(p phase) bool { return p.shaper.rate > 0 || p.policer.rate > 0 || p.slots.mean > 0 })
 }
 
@@ -61,7 +61,8 @@ func (d *direction) transmitShaped(now, queued time.Duration, p *Packet) {
 	s.lastReady = max(s.lastReady, due)
 	if phase.slots.mean > 0 {
 		var full bool
-		if due, full = s.slot.board(&phase.slots, queued, due, p.Size, s.random); full {
+		due, full = s.slot.board(&phase.slots, queued, due, p.Size, s.random)
+		if full {
 			// What the slots cannot carry waits in the queue, where the limit and the discipline see it.
 			d.sender.free = max(d.sender.free, due-phase.delay)
 		}
@@ -72,7 +73,7 @@ func (d *direction) transmitShaped(now, queued time.Duration, p *Packet) {
 // sendShaped starts a packet on the wire, and returns when its last byte has left.
 func (d *direction) sendShaped(bytes int) time.Duration {
 	s := d.shaping
-	if trace := d.spec.trace; trace != nil && trace.rates != nil {
+	if trace := d.spec.trace; trace.hasRates() {
 		s.wire.free = max(s.wire.free, d.meter.start+trace.rates.finish(s.wire.free-d.meter.start, bytes))
 		return s.wire.free
 	}

@@ -46,7 +46,8 @@ func (c *slotClock) board(s *slots, entered, due time.Duration, size int, random
 	at = c.at
 	c.packets++
 	c.bytes += size
-	if full = s.packets > 0 && c.packets >= s.packets || s.bytes > 0 && c.bytes >= s.bytes; full {
+	full = s.packets > 0 && c.packets >= s.packets || s.bytes > 0 && c.bytes >= s.bytes
+	if full {
 		c.open(s, at, random)
 	}
 	return at, full

@@ -78,7 +78,8 @@ func (s LinkSpec) firstRate() float64 {
 // whether it did. It uses the timetable's highest rate if that is more.
 func (s LinkSpec) OrRate(rate float64) (LinkSpec, bool) {
 	unbounded := func(p phase) bool { return p.state == up && lowest(p.rate, p.shaper.rate, p.slots.capacity()) == 0 }
-	if s.phases = slices.Clone(s.phases); len(s.phases) == 0 {
+	s.phases = slices.Clone(s.phases)
+	if len(s.phases) == 0 {
 		s.phases = make([]phase, 1)
 	}
 	if s.trace != nil || !slices.ContainsFunc(s.phases, unbounded) {

@@ -24,9 +24,6 @@ type table struct {
 var (
 	// bracketPattern matches the space before a unit, as in "time (s)".
 	bracketPattern = regexp.MustCompile(`\s+([(\[])`)
-	lettersPattern = regexp.MustCompile(`[\pL/]+`)
-	// camelPattern matches where a unit is joined to a name, as in timeMs.
-	camelPattern = regexp.MustCompile(`([a-z]{3})([A-Z])`)
 	// cellErrorPattern matches what follows the # of a spreadsheet's error value.
 	cellErrorPattern = regexp.MustCompile(`^(N/A|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)`)
 	// timeHeaderPattern matches the header of a column of times.
@@ -126,62 +123,6 @@ func (t *table) addRow(cells []string, line int) error {
 	return nil
 }
 
-// stateUnits puts the link's words, as in "units ms,kbit", in the header's place.
-func (t *table) stateUnits(stated string, parsers ...func(string) (float64, error)) error {
-	if stated == "" {
-		return nil
-	}
-	t.header = strings.Split(stated, ",")
-	parsers = parsers[len(parsers)-len(t.columns):]
-	for i := range t.columns {
-		if len(t.header) != len(t.columns) || t.unit(i, parsers[i]) == 0 {
-			return fmt.Errorf("units %.40s does not give a unit for each of the %d columns, as in units ms,kbit for a time and a rate", stated, len(t.columns))
-		}
-	}
-	return nil
-}
-
-// unit returns the worth of the unit that a column's header names, or 0 if it names none.
-func (t *table) unit(column int, parse func(string) (float64, error)) float64 {
-	if t.header == nil {
-		return 0
-	}
-	cell := strings.NewReplacer("_per_", "/", " per ", "/").Replace(camelPattern.ReplaceAllString(t.header[column], "$1 $2"))
-	words := lettersPattern.FindAllString(cell, -1)
-	for i, word := range words {
-		if worth, err := parse(word); err == nil && (i > 0 || len(words) == 1 || len(word) > 1) {
-			return worth
-		}
-	}
-	return 0
-}
-
-// parseTimeUnit returns nanoseconds.
-func parseTimeUnit(word string) (float64, error) {
-	word = strings.ToLower(word[strings.LastIndex(word, "/")+1:]) // as in t/ms
-	for prefix, unit := range map[string]string{"milli": "ms", "micro": "us", "nano": "ns"} {
-		if strings.HasPrefix(word, prefix) {
-			word = unit
-		}
-	}
-	if word == "min" || word == "m" { // more often the least
-		return 0, strconv.ErrSyntax
-	}
-	d, err := units.ParseDuration("1" + word)
-	return float64(d), err
-}
-
-// parseRateUnit returns bits per second. In a header, unlike in tc, Mbps means bits. MB/s could mean either.
-func parseRateUnit(word string) (float64, error) {
-	lower := strings.ToLower(word)
-	for _, bits := range []string{"bps", "b/s"} {
-		if prefix, ok := strings.CutSuffix(lower, bits); ok && (strings.Contains(word, "b") || word == strings.ToUpper(word) && bits == "bps") {
-			lower = prefix + "bit"
-		}
-	}
-	return units.ParseRate("1" + lower)
-}
-
 // times turns the first column into times from its first row. It adds one more,
 // the period, by giving the last row as long as the row before it.
 func (t *table) times(unit float64) ([]time.Duration, error) {
@@ -196,7 +137,8 @@ func (t *table) times(unit float64) ([]time.Duration, error) {
 		case elapsed > float64(units.MaxDuration):
 			return nil, fmt.Errorf("line %d: it is over ten years after the first", t.lines[i])
 		}
-		if times[i] = time.Duration(math.Round(elapsed)); times[i] > times[i-1] {
+		times[i] = time.Duration(math.Round(elapsed))
+		if times[i] > times[i-1] {
 			lastStep = times[i] - times[i-1]
 		}
 	}

@@ -36,7 +36,7 @@ func (p *phase) capacity() float64 {
 	return lowest(p.rate, p.shaper.rate, p.policer.rate, p.slots.capacity())
 }
 
-// narrowestFraming is that by which the capacity counts.
+// narrowestFraming returns the framing of whichever has the lowest rate: the shaper, the policer or the wire.
 func (p *phase) narrowestFraming() *framing {
 	switch lowest(p.rate, p.shaper.rate, p.policer.rate) {
 	case p.shaper.rate:
@@ -84,7 +84,8 @@ func (t *timetable) nextChange() time.Duration {
 }
 
 func (t *timetable) advance() *phase {
-	if t.current++; t.current == len(t.phases) {
+	t.current++
+	if t.current == len(t.phases) {
 		t.current, t.origin = 0, t.origin+t.period
 	}
 	return &t.phases[t.current]

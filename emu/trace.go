@@ -3,7 +3,7 @@ package emu
 import (
 	"errors"
 	"fmt"
-	"sort"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -12,6 +12,7 @@ import (
 // MaxTraceBytes bounds a trace file: about five million lines, or a minute at 1 Gbit/s.
 const MaxTraceBytes = 32 << 20
 
+// An opportunity is one line of a Mahimahi trace: a moment at which so many bytes may leave.
 const opportunityBytes = 1500
 
 // A traceFile is what a link's words say of a trace, with its text.
@@ -30,10 +31,12 @@ func newTrace(file traceFile) (t *trace, err error) {
 	t = &trace{traceFile: file}
 	for line := range strings.Lines(file.text) {
 		line, _ = cutComment(line)
-		if cells := splitCells(strings.TrimSpace(line)); len(cells) > 1 || file.units != "" {
+		cells := splitCells(strings.TrimSpace(line))
+		if len(cells) > 1 || file.units != "" {
 			t.rates, err = parseRateTrace(file.text, file.units)
 			return t, err
-		} else if len(cells) == 1 && isCellNumber(cells[0]) {
+		}
+		if len(cells) == 1 && isCellNumber(cells[0]) {
 			break
 		}
 	}
@@ -73,6 +76,9 @@ func (t *trace) period() time.Duration {
 	return time.Duration(t.millis[len(t.millis)-1]) * time.Millisecond
 }
 
+// hasRates is false for Mahimahi's form, and for no trace at all.
+func (t *trace) hasRates() bool { return t != nil && t.rates != nil }
+
 func (t *trace) meanRate() float64 {
 	if t.rates != nil {
 		return t.rates.perPeriod() * 8 / t.period().Seconds()
@@ -97,6 +103,6 @@ func (t *trace) timeOf(opportunity int64) time.Duration {
 // countBy returns the number of opportunities up to and including a time.
 func (t *trace) countBy(elapsed time.Duration) int64 {
 	loops, ms := int64(elapsed/t.period()), uint32(elapsed%t.period()/time.Millisecond)
-	within := sort.Search(len(t.millis), func(i int) bool { return t.millis[i] > ms })
+	within, _ := slices.BinarySearch(t.millis, ms+1)
 	return loops*int64(len(t.millis)) + int64(within)
 }

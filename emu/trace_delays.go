@@ -32,19 +32,20 @@ func parseDelayTrace(file traceFile, step time.Duration) (*delayTrace, error) {
 	}
 	last := len(t.columns) - 1
 	values, unit := t.columns[last], t.unit(last, parseTimeUnit)
+	hasTimes := len(t.columns) == 2
 	d := &delayTrace{traceFile: file}
-	// No path is this short or this long in milliseconds as often as in seconds or microseconds.
+	// Without a unit, a smaller number is more likely seconds than milliseconds, and a larger one microseconds.
 	const leastPlausible, mostPlausible = 0.5, 3000
 	switch typical := median(values); {
 	case t.header != nil && timeHeaderPattern.MatchString(t.header[last]):
 		return nil, fmt.Errorf("its last column must hold the delays, but has the header %.40q; if it does hold them, call it delay_ms", t.header[last])
-	case last == 1 && t.unit(0, parseTimeUnit) == 0:
+	case hasTimes && t.unit(0, parseTimeUnit) == 0:
 		return nil, errors.New("its units cannot be told, as it has two columns; state them after the file's name, as in units s,ms, or in a header row such as time_s,delay_ms")
 	case unit == 0 && (typical > 0 && typical < leastPlausible || typical > mostPlausible):
 		return nil, fmt.Errorf("its unit cannot be told, as a delay of %v ms is unusual; state it after the file's name, as in units ms or units s, or in a header row such as delay_ms", typical)
-	case last == 1 && step > 0:
+	case hasTimes && step > 0:
 		return nil, errors.New("it has its own times, so it takes no step")
-	case last == 1:
+	case hasTimes:
 		d.times, err = t.times(t.unit(0, parseTimeUnit))
 	default:
 		err = d.spaceEvenly(cmp.Or(step, defaultDelayStep), len(values))

@@ -1,6 +1,7 @@
 package emu
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -42,12 +43,7 @@ func parseRateTrace(text, statedUnits string) (*rateTrace, error) {
 	if doubt := t.doubtAboutUnits(timeUnit, rateUnit); doubt != "" {
 		return nil, fmt.Errorf("its units cannot be told, as %s; state them after the file's name, as in units ms,kbit, or in a header row such as time_ms,rate_kbit", doubt)
 	}
-	if timeUnit == 0 {
-		timeUnit = float64(time.Second)
-	}
-	if rateUnit == 0 {
-		rateUnit = 1e6
-	}
+	timeUnit, rateUnit = cmp.Or(timeUnit, float64(time.Second)), cmp.Or(rateUnit, 1e6)
 	if r.times, err = t.times(timeUnit); err != nil {
 		return nil, err
 	}

@@ -45,8 +45,10 @@ func (t *transmitter) send(bytes int) time.Duration {
 // sendByTrace lets small packets share an opportunity and large ones span several, as Mahimahi does.
 func (t *transmitter) sendByTrace(bytes int) time.Duration {
 	t.used += float64(bytes)
-	for t.credit -= bytes; t.credit < 0; t.credit += opportunityBytes {
+	t.credit -= bytes
+	for t.credit < 0 {
 		t.opportunity++
+		t.credit += opportunityBytes
 	}
 	sent := t.start + t.trace.timeOf(t.opportunity)
 	if t.credit == 0 {

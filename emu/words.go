@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -26,7 +27,8 @@ func splitWords(text string) (words, error) {
 	text = strings.TrimPrefix(text, "$ ")
 	var all words
 	for {
-		if text = strings.TrimLeftFunc(text, unicode.IsSpace); text == "" {
+		text = strings.TrimLeftFunc(text, unicode.IsSpace)
+		if text == "" {
 			return all, nil
 		}
 		if text[0] == '#' {
@@ -37,7 +39,8 @@ func splitWords(text string) (words, error) {
 		if word == "" {
 			return nil, fmt.Errorf("the quote in %.40q is never closed", text)
 		}
-		if text = text[len(word):]; word != `\` {
+		text = text[len(word):]
+		if word != `\` {
 			all = append(all, quotePattern.ReplaceAllStringFunc(word, func(part string) string { return part[1 : len(part)-1] }))
 		}
 	}
@@ -71,13 +74,11 @@ func (w *words) next() string {
 
 // accept takes the next word if it is one of those given.
 func (w *words) accept(choices ...string) bool {
-	for _, choice := range choices {
-		if w.peek() == choice {
-			w.next()
-			return true
-		}
+	if !slices.Contains(choices, w.peek()) {
+		return false
 	}
-	return false
+	w.next()
+	return true
 }
 
 func (w *words) hasNumber() bool {
@@ -119,8 +120,11 @@ func value[T any](w *words, parse func(string) (T, error)) (T, error) {
 func (w *words) algorithm() string {
 	text := w.next()
 	for next := w.peek(); next != ""; next = w.peek() {
-		open := strings.HasSuffix(text, "=") || strings.Contains(next, "=") || strings.ContainsAny(next[:1], ":,")
-		if w.startsSetting() || !open && !units.IsUnit(strings.TrimSuffix(next, ",")) && (len(*w) < 2 || !strings.HasPrefix((*w)[1], "=")) {
+		punctuated := strings.HasSuffix(text, "=") || strings.Contains(next, "=") || strings.ContainsAny(next[:1], ":,")
+		isUnit := units.IsUnit(strings.TrimSuffix(next, ","))
+		isKey := len(*w) > 1 && strings.HasPrefix((*w)[1], "=")
+		belongs := punctuated || isUnit || isKey
+		if !belongs || w.startsSetting() {
 			break
 		}
 		text += " " + w.next()

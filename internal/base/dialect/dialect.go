@@ -2,7 +2,8 @@
 // It reads tc, dummynet and Mahimahi, as whole pasted scripts, and runs nothing.
 // Every word is used, named in a note, or refused.
 //
-// Start at Translate. shell.go finds the commands, and each tool has a reader.
+// Start at [Translate]. shell.go finds the commands in the text, and hands them to the
+// tool's reader, in tc.go, dummynet.go or mahimahi.go. Package emu checks the resulting words.
 package dialect
 
 import (
@@ -15,9 +16,9 @@ import (
 
 // The tools whose commands can be read.
 const (
-	TC       = "tc"
-	Dummynet = "dummynet"
-	Mahimahi = "Mahimahi"
+	toolTC       = "tc"
+	toolDummynet = "dummynet"
+	toolMahimahi = "Mahimahi"
 )
 
 // A Translation is a link in knee's words.
@@ -89,10 +90,10 @@ func Translate(text string) (*Translation, error) {
 
 func newReader(tool string, t *Translation) reader {
 	switch tool {
-	case TC:
+	case toolTC:
 		return &tcReader{Translation: t}
-	case Dummynet:
-		return &dummynetReader{Translation: t}
+	case toolDummynet:
+		return &dummynetReader{Translation: t, schedulers: map[string]string{}}
 	}
 	return &mahimahiReader{Translation: t}
 }
@@ -144,6 +145,7 @@ func (t *Translation) differs(format string, args ...any) {
 	t.Differences = appendNew(t.Differences, fmt.Sprintf(format, args...))
 }
 
+// lacks notes something that knee has no model of, which makes Translate refuse the text.
 func (t *Translation) lacks(format string, args ...any) {
 	if t.unmodelled == "" {
 		t.unmodelled = fmt.Sprintf(format, args...)

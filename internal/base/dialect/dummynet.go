@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/knee-tcp/knee/internal/base/units"
@@ -41,7 +40,8 @@ func (r *dummynetReader) read(c command) error {
 	has := func(words ...string) bool {
 		return slices.ContainsFunc(args[:min(len(args), 3)], func(word string) bool { return slices.Contains(words, strings.ToLower(word)) })
 	}
-	switch object := strings.ToLower(args[0]); {
+	object := strings.ToLower(args[0])
+	switch {
 	case object == "bw":
 		c.args = args
 		return r.configure("pipe", "1", c)
@@ -54,19 +54,26 @@ func (r *dummynetReader) read(c command) error {
 		return r.readRule(args)
 	case object != "pipe" && object != "queue" && object != "sched":
 		return fmt.Errorf("%s %.40s cannot be read; write %[1]s pipe 1 config bw 10Mbit/s", c.name, args[0])
-	default:
-		number := "1"
-		for args = args[1:]; len(args) > 0 && (isNumber(args[0]) || isUnknown(args[0]) || strings.EqualFold(args[0], "config")); args = args[1:] {
-			if strings.EqualFold(args[0], "config") && len(args) > 1 && !isNumber(args[1]) {
-				args = args[1:]
-				break
-			} else if !strings.EqualFold(args[0], "config") {
-				number = args[0]
-			}
-		}
-		c.args = args
-		return r.configure(object, number, c)
 	}
+	var number string
+	number, c.args = cutNumber(args[1:])
+	return r.configure(object, number, c)
+}
+
+// cutNumber takes an object's number and the word config, in either order. The number is 1 unless given.
+func cutNumber(args []string) (number string, rest []string) {
+	number = "1"
+	for ; len(args) > 0; args = args[1:] {
+		switch {
+		case isNumber(args[0]) || isUnknown(args[0]):
+			number = args[0]
+		case !strings.EqualFold(args[0], "config"):
+			return number, args
+		case len(args) > 1 && !isNumber(args[1]):
+			return number, args[1:]
+		}
+	}
+	return number, nil
 }
 
 func (r *dummynetReader) readRule(args []string) error {
@@ -98,30 +105,41 @@ func (r *dummynetReader) configure(object, number string, c command) error {
 	switch object {
 	case "sched":
 		pipeNumber = cmp.Or(cutOption(&c, "pipe"), number)
-		if r.schedulers == nil {
-			r.schedulers = map[string]string{}
-		}
 		r.schedulers[number] = pipeNumber
 	case "queue":
 		scheduler := cutOption(&c, "sched")
-		if pipeNumber = cmp.Or(cutOption(&c, "pipe"), r.schedulers[scheduler], scheduler); pipeNumber == "" {
+		pipeNumber = cmp.Or(cutOption(&c, "pipe"), r.schedulers[scheduler], scheduler)
+		if pipeNumber == "" {
 			return fmt.Errorf("queue %.40s names no pipe, as in queue 1 config pipe 1", number)
 		}
 	}
-	i := slices.IndexFunc(r.pipes, func(p *pipe) bool { return p.number == pipeNumber })
-	if i < 0 {
-		i, r.pipes = len(r.pipes), append(r.pipes, &pipe{number: pipeNumber})
+	p := r.pipe(pipeNumber)
+	var earlier *command
+	switch object {
+	case "pipe":
+		earlier, p.own = p.own, &c
+	case "sched":
+		earlier, p.scheduler = p.scheduler, &c
+	case "queue":
+		if p.queue != nil {
+			r.lacks("several queues that share a pipe by weight")
+		}
+		p.queue = &c
 	}
-	place := map[string]**command{"pipe": &r.pipes[i].own, "sched": &r.pipes[i].scheduler, "queue": &r.pipes[i].queue}[object]
-	earlier := *place
-	switch *place = &c; {
-	case earlier == nil:
-	case object == "queue":
-		r.lacks("several queues that share a pipe by weight")
-	default:
+	if earlier != nil {
 		return r.replacing(object + " " + number)
 	}
 	return nil
+}
+
+// pipe adds the pipe of that number if it is new.
+func (r *dummynetReader) pipe(number string) *pipe {
+	if i := slices.IndexFunc(r.pipes, func(p *pipe) bool { return p.number == number }); i >= 0 {
+		return r.pipes[i]
+	}
+	p := &pipe{number: number}
+	r.pipes = append(r.pipes, p)
+	return p
 }
 
 func (r *dummynetReader) finish() error {
@@ -262,10 +280,12 @@ func parseLossRate(text string) ([]string, error) {
 	return nil, fmt.Errorf("%.40q is neither one fraction, such as 0.01, nor the four of K,p,H,r", text)
 }
 
+var slotsPattern = regexp.MustCompile(`(?i)^(\d+)(?:slots?|p|pkts?|packets?)?$`)
+
 // parseQueueSize returns slots as a bare number, and bytes with their unit.
 func parseQueueSize(text string) (string, error) {
-	if slots, err := strconv.Atoi(strings.TrimRight(strings.ToLower(text), "slotpacke")); err == nil && !strings.HasSuffix(strings.ToLower(text), "k") {
-		return strconv.Itoa(slots), nil
+	if match := slotsPattern.FindStringSubmatch(text); match != nil {
+		return match[1], nil
 	}
 	if strings.HasSuffix(strings.ToLower(text), "bdp") {
 		return text, nil

@@ -37,7 +37,8 @@ func dummynetRED(o *options, inBytes bool) discipline {
 	d := discipline{name: "red"}
 	text := cmp.Or(o.values["red"], o.values["gred"])
 	parts := strings.Split(text, "/")
-	if o.fail(checkKnown(text)); len(parts) != 4 || strings.ContainsAny(text, ",=") {
+	o.fail(checkKnown(text))
+	if len(parts) != 4 || strings.ContainsAny(text, ",=") {
 		o.failf("%.40q is not w_q/min_th/max_th/max_p, such as 0.002/5/15/0.1", text)
 		return d
 	}
@@ -50,7 +51,8 @@ func dummynetRED(o *options, inBytes bool) discipline {
 		d.set(key, parts[i])
 	}
 	d.set("gentle", strconv.FormatBool(o.has("gred")))
-	if d.set("ecn", strconv.FormatBool(o.has("ecn"))); o.has("ecn") {
+	d.set("ecn", strconv.FormatBool(o.has("ecn")))
+	if o.has("ecn") {
 		d.set("mark_all", "true")
 	}
 	if inBytes {

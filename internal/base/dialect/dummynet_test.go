@@ -24,6 +24,7 @@ var dummynetRefusals = map[string]string{
 	"ipfw queue 1 config pipe 3":                "pipe 3 is used but not configured",
 	"ipfw pipe 1 config delay 5 codel":          "without a rate",
 	pipe + "mask src-ip 0xff":                   "no model of a mask",
+	pipe + "queue 2 sec":                        "queue: ",
 	pipe + "plr 0.1,0.2":                        "K,p,H,r",
 	pipe + "\nipfw add deny ip from any to any": "line 2: the rule",
 }

@@ -83,7 +83,8 @@ func (s source) expand(parts []syntax.WordPart, escapes *regexp.Regexp) (string,
 				err = errors.New("a command that sets the link stands inside $(...); paste it by itself")
 			}
 		}
-		if s.expanded += len(value); s.expanded > maxExpandedBytes {
+		s.expanded += len(value)
+		if s.expanded > maxExpandedBytes {
 			err = fmt.Errorf("variables expand the text past the limit of %s", units.FormatSize(maxExpandedBytes))
 		}
 		if err != nil {

@@ -32,7 +32,7 @@ func (r *mahimahiReader) read(c command) error {
 			words = words[1:]
 			continue
 		}
-		if toolOf(name) != Mahimahi {
+		if toolOf(name) != toolMahimahi {
 			if slices.ContainsFunc(words, func(word string) bool { return strings.Contains(word, "mm-") && Mentions(word) }) {
 				return fmt.Errorf("another of Mahimahi's shells stands inside %.40q; put it before that command", words[0])
 			}
@@ -47,18 +47,23 @@ func (r *mahimahiReader) read(c command) error {
 	return nil
 }
 
+// mahimahiUsage has an example of each shell's fixed arguments, which also gives their number.
+// Where there are several, the first is the direction.
+var mahimahiUsage = map[string]string{
+	"mm-delay": "20", "mm-loss": "uplink 0.01", "mm-onoff": "uplink 10 1", "mm-intermittent": "uplink 10 1", "mm-webreplay": "FOLDER", "mm-webrecord": "FOLDER",
+}
+
 // readShell reads one shell's arguments, and returns the command that it would run.
 func (r *mahimahiReader) readShell(name string, args []string) (rest []string, err error) {
-	usage := map[string]string{
-		"mm-delay": "20", "mm-loss": "uplink 0.01", "mm-onoff": "uplink 10 1", "mm-intermittent": "uplink 10 1", "mm-webreplay": "FOLDER", "mm-webrecord": "FOLDER",
-	}[name]
+	usage := mahimahiUsage[name]
 	count := len(strings.Fields(usage))
 	if len(args) < count {
 		return nil, fmt.Errorf("it needs more words, as in %s %s", name, usage)
 	}
 	way := -1
 	if count > 1 {
-		if way = slices.Index(mahimahiWays, strings.ToLower(args[0])); way < 0 {
+		way = slices.Index(mahimahiWays, strings.ToLower(args[0]))
+		if way < 0 {
 			return nil, fmt.Errorf("%.40q is neither uplink nor downlink, as in %s %s", args[0], name, usage)
 		}
 	}
@@ -77,7 +82,8 @@ func (r *mahimahiReader) readShell(name string, args []string) (rest []string, e
 		err = r.readOutages(name, way, args[1], args[2])
 	case "mm-meter", "mm-webreplay", "mm-webrecord":
 		r.notice("%s does not shape the link, and is left out", name)
-		for args = args[count:]; len(args) > 0 && strings.HasPrefix(args[0], "--meter"); {
+		args = args[count:]
+		for len(args) > 0 && strings.HasPrefix(args[0], "--meter") {
 			args = args[1:]
 		}
 		return args, nil
@@ -152,13 +158,14 @@ var echoPattern = regexp.MustCompile(`^<\(echo +"?([1-9]\d{0,8})"?\)$`)
 
 func (r *mahimahiReader) capacity(trace string, o *options) []string {
 	const bitsPerLine = 8 * fullPacket
+	const evenly = "Mahimahi sends on whole milliseconds. For a constant rate, knee sends evenly."
 	if match := echoPattern.FindStringSubmatch(trace); match != nil {
 		millis, _ := strconv.Atoi(match[1])
-		r.differs("Mahimahi sends on whole milliseconds. For a constant rate, knee sends evenly.")
+		r.differs(evenly)
 		return []string{"rate", units.RateText(math.Round(bitsPerLine * 1000 / float64(millis)))}
 	}
 	if o.has("--cbr") {
-		r.differs("Mahimahi sends on whole milliseconds. For a constant rate, knee sends evenly.")
+		r.differs(evenly)
 		return []string{"rate", trace + "bit"}
 	}
 	if strings.HasPrefix(trace, "<(") {
@@ -222,7 +229,8 @@ func (r *mahimahiReader) finish() error {
 			words = append(words, "delay", units.DurationText(r.delay))
 		}
 		if r.loss[way] > 0 {
-			if words = append(words, "loss", units.PercentText(r.loss[way])); r.link[way] != nil {
+			words = append(words, "loss", units.PercentText(r.loss[way]))
+			if r.link[way] != nil {
 				r.differs("In Mahimahi the order of the shells decides whether a lost packet has used the link. In knee it never has.")
 			}
 		}

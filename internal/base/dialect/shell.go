@@ -82,11 +82,13 @@ func withoutPrompts(text string) string {
 	text = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "", "\u00a0", " ").Replace(text)
 	lines := strings.Split(placeholderPattern.ReplaceAllString(text, "$$$1"), "\n")
 	for i, line := range lines {
-		if lines[i] = strings.TrimRight(promptPattern.ReplaceAllString(line, ""), " \t"); statisticsPattern.MatchString(line) {
+		lines[i] = strings.TrimRight(promptPattern.ReplaceAllString(line, ""), " \t")
+		if statisticsPattern.MatchString(line) {
 			lines[i] = ""
 		}
 	}
-	if text = strings.Join(lines, "\n"); !commandPattern.MatchString(text) {
+	text = strings.Join(lines, "\n")
+	if !commandPattern.MatchString(text) {
 		text = rootPromptPattern.ReplaceAllString(text, "$1")
 	}
 	return text
@@ -166,21 +168,31 @@ func (s source) unwrap(words []string, line int) error {
 	wrapped := slices.Contains(wrappers, first) || isUnknown(words[0]) || !slices.Contains(bystanders, first) && settingPattern.MatchString(strings.Join(words, " "))
 	for i, word := range words {
 		c := command{name: programName(word), args: words[i+1:], place: strings.TrimSpace(s.place), line: line}
-		switch c.tool = toolOf(c.name); {
-		case c.tool != "" && (i == 0 || c.tool != TC || startsTCCommand(words[i:])):
+		c.tool = toolOf(c.name)
+		isQuotedScript := i > 0 && strings.ContainsAny(word, " \n") && Mentions(word) && !slices.Contains(words[:i], "echo")
+		switch {
+		case c.tool != "" && (i == 0 || c.tool != toolTC || startsTCCommand(words[i:])):
 			s.commands = append(s.commands, c)
 			return nil
-		case i > 0 && strings.ContainsAny(word, " \n") && Mentions(word) && s.depth < maxNesting && !slices.Contains(words[:i], "echo"):
-			s.text, s.depth, s.line = word, s.depth+1, func(syntax.Pos) int { return line }
+		case isQuotedScript && s.depth < maxNesting:
+			s.text, s.depth = word, s.depth+1
+			s.line = func(syntax.Pos) int { return line }
 			return s.parse()
 		case !wrapped:
 			return s.passOver(words[:1], line)
 		}
-		if lower := strings.ToLower(word); !strings.Contains(lower, "sudo") && !strings.Contains(lower, "tc") && word != "doas" && word[0] != '-' {
+		if tellsPlace(word) {
 			s.place += " " + word
 		}
 	}
 	return s.passOver(words, line)
+}
+
+// tellsPlace reports whether a wrapper's word may say where the command runs. Options do
+// not, and nor do the words for sudo and tc, which may be variables such as $SUDO and $TC.
+func tellsPlace(word string) bool {
+	lower := strings.ToLower(word)
+	return !strings.Contains(lower, "sudo") && !strings.Contains(lower, "tc") && word != "doas" && word[0] != '-'
 }
 
 // startsTCCommand tells the program tc from a container or a namespace of that name.
@@ -205,11 +217,11 @@ func programName(word string) string {
 func toolOf(name string) string {
 	switch {
 	case slices.Contains([]string{"tc", "qdisc", "class", "filter", "netem"}, name):
-		return TC
+		return toolTC
 	case slices.Contains([]string{"ipfw", "dnctl", "pipe", "sched", "bw"}, name):
-		return Dummynet
+		return toolDummynet
 	case strings.HasPrefix(name, "mm-") && !strings.Contains(name, " "):
-		return Mahimahi
+		return toolMahimahi
 	}
 	return ""
 }

@@ -84,14 +84,16 @@ func (r *tcReader) read(c command) error {
 		return nil // it only shows
 	}
 	n := &node{command: c}
+	n.args = args[2:]
 	verb := abbreviated(args[1], "add", "change", "replace", "delete", "list", "show", "lst")
-	if n.args = args[2:]; verb == "" && c.name == "tc" {
-		return fmt.Errorf("tc %s %.40s cannot be read; write add, change or replace", object, args[1])
-	} else if verb == "" {
-		verb, n.kind, n.printedByTC = "add", strings.ToLower(args[1]), c.name != "netem"
-	}
-	if verb == "show" || verb[0] == 'l' {
+	switch {
+	case verb == "list" || verb == "show" || verb == "lst":
 		return nil
+	case verb == "" && c.name == "tc":
+		return fmt.Errorf("tc %s %.40s cannot be read; write add, change or replace", object, args[1])
+	case verb == "": // tc's own output, or netem's words alone, has the kind in the verb's place
+		verb, n.kind = "add", strings.ToLower(args[1])
+		n.printedByTC = c.name != "netem"
 	}
 	return r.apply(object, verb, n)
 }
@@ -108,7 +110,8 @@ func (n *node) readHeader(object string) (name string) {
 		case word == "ingress" || word == "clsact":
 			ingress, n.kind = true, "ingress"
 		case len(n.args) > 1 && slices.Contains([]string{"dev", "parent", "handle", "classid", "refcnt", "leaf"}, word):
-			switch n.args = n.args[1:]; word {
+			n.args = n.args[1:]
+			switch word {
 			case "dev":
 				name = n.args[0]
 			case "parent":
@@ -139,13 +142,19 @@ func (n *node) deviceName(name string, ingress bool) string {
 	return name
 }
 
+// device adds the device of that name if it is new.
+func (r *tcReader) device(name string) *device {
+	if i := slices.IndexFunc(r.devices, func(d *device) bool { return d.name == name }); i >= 0 {
+		return r.devices[i]
+	}
+	d := &device{name: name}
+	r.devices = append(r.devices, d)
+	return d
+}
+
 func (r *tcReader) apply(object, verb string, n *node) error {
 	name := n.readHeader(object)
-	i := slices.IndexFunc(r.devices, func(d *device) bool { return d.name == name })
-	if i < 0 {
-		i, r.devices = len(r.devices), append(r.devices, &device{name: name})
-	}
-	d := r.devices[i]
+	d := r.device(name)
 	switch {
 	case verb == "delete":
 		r.deletes, d.deleted = true, d.isSet()
@@ -181,7 +190,8 @@ func (r *tcReader) put(nodes *[]*node, n *node, verb, what string, samePlace fun
 	}
 	old := (*nodes)[i]
 	n.id = cmp.Or(n.id, old.id)
-	switch (*nodes)[i] = n; {
+	(*nodes)[i] = n
+	switch {
 	case old.kind == n.kind && slices.Equal(old.args, n.args):
 		return nil // as in: tc qdisc change ... || tc qdisc add ...
 	case n.printedByTC:

@@ -4,11 +4,7 @@ package dialect
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/knee-tcp/knee/internal/base/units"
 )
@@ -42,8 +38,12 @@ func (r *tcReader) translate(d *device) ([]string, error) {
 		}
 	}
 	unread := slices.Clone(d.qdiscs)
-	if len(d.classes) > 0 && !slices.ContainsFunc(unread, func(n *node) bool { return n.id.major == d.classes[0].id.major }) {
-		unread = append(unread, &node{command: command{line: d.classes[0].line}, kind: d.classes[0].kind, id: handle{major: d.classes[0].id.major}})
+	// Classes imply their qdisc, where the text leaves that out.
+	if len(d.classes) > 0 {
+		class := d.classes[0]
+		if !slices.ContainsFunc(unread, func(n *node) bool { return n.id.major == class.id.major }) {
+			unread = append(unread, &node{command: command{line: class.line}, kind: class.kind, id: handle{major: class.id.major}})
+		}
 	}
 	// The top is the root, or else a qdisc whose parent the text leaves out.
 	for n := takeNode(&unread, d, func(n *node) bool { return !hasParentIn(unread, n) }); n != nil; {
@@ -69,9 +69,10 @@ func hasParentIn(nodes []*node, child *node) bool {
 func takeNode(nodes *[]*node, d *device, fits func(*node) bool) *node {
 	i := slices.IndexFunc(*nodes, func(n *node) bool { return fits(n) && n.parent == d.target })
 	if i < 0 {
-		if i = slices.IndexFunc(*nodes, fits); i < 0 {
-			return nil
-		}
+		i = slices.IndexFunc(*nodes, fits)
+	}
+	if i < 0 {
+		return nil
 	}
 	n := (*nodes)[i]
 	*nodes = slices.Delete(*nodes, i, i+1)
@@ -104,7 +105,8 @@ func (c *chain) setQueue(kind, limit string, given bool, aqm discipline) {
 	} else if c.limitOwner != "" {
 		c.differs("Linux also applies the limit of %s. Knee's link has one queue, and takes that of %s.", c.limitOwner, kind)
 	}
-	if c.limit, c.aqm, c.limitOwner = limit, aqm, ""; given {
+	c.limit, c.aqm, c.limitOwner = limit, aqm, ""
+	if given {
 		c.limitOwner = kind
 	}
 }
@@ -137,126 +139,4 @@ func (c *chain) words() []string {
 		words = append(append(words, s.name), s.values...)
 	}
 	return words
-}
-
-func (c *chain) setShaper(kind string, words []string) {
-	if c.shaper != nil {
-		c.lacks("a %s below another shaper", kind)
-	}
-	c.shaper = words
-}
-
-// bucketWords also reads the options that say what a packet costs.
-func (c *chain) bucketWords(name string, rate float64, burst int64, o *options) []string {
-	words := []string{name, "rate", units.RateText(rate)}
-	overhead := strconv.Itoa(get(o, "overhead", 0, func(text string) (int, error) { return parseInteger(strings.TrimSuffix(text, "b")) }))
-	switch layer := strings.ToLower(o.values["linklayer"]); {
-	case layer == "atm" || layer == "adsl":
-		words = append(words, overhead, "48", "5")
-	case layer != "" && layer != "ethernet":
-		o.failf("linklayer is ethernet, atm or adsl, not %.40q", layer)
-	case overhead != "0":
-		words = append(words, overhead)
-	}
-	if mpu := get(o, "mpu", 0, parseTCSize); mpu > 0 {
-		c.differs("Linux charges at least %d bytes for a packet (mpu). Knee charges its size.", mpu)
-	}
-	if burst < 1514 && o.owner != "htb class" {
-		c.differs("Linux drops every packet that is larger than the burst of %d bytes. In knee, one packet always fits.", burst)
-	}
-	return append(words, "burst", units.SizeText(burst))
-}
-
-func (c *chain) addTBF(n *node) error {
-	o := parseOptions("tbf", n.args, "rate burst|buffer|maxburst latency|lat limit peakrate mtu|minburst mpu overhead linklayer", "")
-	o.require("rate", "burst")
-	rate, burst, latency := get(o, "rate", 1, parseTCRate), get(o, "burst", 1, parseTCSize), get(o, "latency", 0, units.ParseDuration)
-	limit, peakBurst := rate/8*latency.Seconds()+float64(burst), get(o, "mtu", 0, parseTCSize)
-	if c.peakRate = get(o, "peakrate", 0, parseTCRate); c.peakRate > 0 {
-		limit = min(limit, c.peakRate/8*latency.Seconds()+float64(peakBurst))
-		c.differs("Linux's peakrate is a second bucket, of mtu bytes. Knee's is the rate of the line.")
-	}
-	if o.has("limit") && o.has("latency") && !n.printedByTC {
-		o.failf("limit and latency both set the queue's size, which tc refuses too; keep one")
-	}
-	size := units.SizeText(get(o, "limit", int64(math.Round(min(limit, units.MaxSize))), parseTCSize))
-	given := o.has("limit") || o.has("latency")
-	if !given {
-		size = ""
-		c.notice("tbf has neither limit nor latency, which tc would refuse; its queue holds %d packets", deviceQueue)
-	}
-	c.setQueue("tbf", size, given, discipline{})
-	c.setShaper("tbf", c.bucketWords("tbf", rate, burst, o))
-	return o.err
-}
-
-// htbBurst is what tc gives a class by default, on a kernel with precise timers.
-const htbBurst = 1600
-
-// addHTB reads the classes from a leaf up to the root, and returns the leaf.
-func (c *chain) addHTB(d *device, n *node) (handle, error) {
-	o := parseOptions("htb", n.args, "default r2q direct_qlen direct_packets_stat ver", "offload")
-	if o.err != nil {
-		return handle{}, n.locate(o.err)
-	}
-	if i := slices.IndexFunc(d.classes, func(class *node) bool { return class.kind != "htb" }); i >= 0 {
-		return handle{}, d.classes[i].locate(fmt.Errorf("a class of htb cannot be of the kind %.40q", d.classes[i].kind))
-	}
-	leaves := slices.DeleteFunc(slices.Clone(d.classes), func(class *node) bool {
-		return slices.ContainsFunc(d.classes, func(other *node) bool { return other.parent == class.id })
-	})
-	if len(leaves) == 0 {
-		return handle{}, n.locate(fmt.Errorf("htb has no class to give it a rate; paste that line too, as in tc class add dev eth0 parent %s: classid %[1]s:1 htb rate 10mbit", cmp.Or(n.id.major, "1")))
-	}
-	wanted := cmp.Or(d.target, handle{n.id.major, parseHandle(o.values["default"]).major})
-	chosen := slices.IndexFunc(leaves, func(class *node) bool { return class.id == wanted })
-	leaf := leaves[max(chosen, 0)]
-	if len(leaves) > 1 {
-		c.lacks("a tree of classes")
-	} else if chosen < 0 && n.name != "" {
-		c.notice("neither htb's default nor a filter sends packets to class %s, so Linux would not shape them; knee sends all through it", leaf.id)
-	}
-	rate, burst, options, err := classRate(d.classes, leaf, len(d.classes))
-	if err != nil {
-		return handle{}, err
-	}
-	c.differs("Linux's htb may overdraw its bucket by a packet. Knee's tbf waits for the tokens first.")
-	c.setQueue("htb", "", false, discipline{})
-	c.setShaper("htb", c.bucketWords("tbf", rate, burst, options))
-	return leaf.id, leaf.locate(options.err)
-}
-
-// classRate returns what a class can send when it is alone: its own rate, or up to its ceiling from those above it.
-func classRate(classes []*node, class *node, depth int) (rate float64, burst int64, o *options, err error) {
-	o = parseOptions("htb class", class.args, "rate ceil burst|buffer|maxburst cburst|cbuffer|cmaxburst prio quantum mtu mpu overhead linklayer level", "")
-	o.require("rate")
-	rate, burst = get(o, "rate", 1, parseTCRate), get(o, "burst", htbBurst, parseTCSize)
-	ceiling, ceilingBurst := get(o, "ceil", rate, parseTCRate), get(o, "cburst", htbBurst, parseTCSize)
-	if i := slices.IndexFunc(classes, func(n *node) bool { return n.id == class.parent }); i >= 0 && depth > 0 {
-		lent, lentBurst, _, err := classRate(classes, classes[i], depth-1)
-		if err != nil {
-			return 0, 0, nil, err
-		}
-		if lent > rate {
-			rate, burst = lent, lentBurst
-		}
-	}
-	if ceiling < rate || ceiling == rate && ceilingBurst < burst {
-		rate, burst = ceiling, ceilingBurst
-	}
-	return rate, burst, o, class.locate(o.err)
-}
-
-// parseTCRate also takes a bare number, for bits a second.
-func parseTCRate(text string) (float64, error) {
-	if isNumber(text) {
-		text += "bit"
-	}
-	return units.ParseRate(text)
-}
-
-// parseTCSize passes over the size of a cell in tc's tables, as in 5kb/8. Kernels no longer use them.
-func parseTCSize(text string) (int64, error) {
-	text, _, _ = strings.Cut(text, "/")
-	return units.ParseBurst(text)
 }

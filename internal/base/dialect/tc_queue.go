@@ -22,7 +22,8 @@ func (c *chain) addQueue(n *node) error {
 	switch n.kind {
 	case "pfifo", "pfifo_head_drop":
 		o = parseOptions(n.kind, n.args, "limit", "")
-		if limit = packets(deviceQueue); n.kind == "pfifo_head_drop" {
+		limit = packets(deviceQueue)
+		if n.kind == "pfifo_head_drop" {
 			aqm.name = "drophead"
 		}
 	case "bfifo":
@@ -89,7 +90,8 @@ func (c *chain) pie(o *options) discipline {
 }
 
 func (c *chain) red(n *node, o *options) discipline {
-	if o.require("limit"); !n.printedByTC {
+	o.require("limit")
+	if !n.printedByTC {
 		o.require("avpkt")
 	} else if !o.has("ewma") {
 		c.notice("tc shows RED's weight and probability only with -d, so knee takes tc's defaults")
@@ -118,7 +120,8 @@ func (c *chain) red(n *node, o *options) discipline {
 	d.set("weight", numberText(weight))
 	d.set("packet_size", numberText(typical))
 	d.set("gentle", "false")
-	if d.setECN(o, false); o.has("ecn") {
+	d.setECN(o, false)
+	if o.has("ecn") {
 		d.set("hard_drop", strconv.FormatBool(o.has("harddrop")))
 		d.set("mark_all", "true")
 	}

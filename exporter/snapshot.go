@@ -1,8 +1,11 @@
 // Package exporter publishes flows and links as Prometheus metrics.
 //
-// A Collector asks a function for a Snapshot at each scrape, so the packet path
-// does no work for it. Rates are bits per second here, as everywhere in knee,
-// and bytes per second in the metrics, as Prometheus prefers.
+// Start at [NewCollector]. A [Collector] asks a function for a [Snapshot] at each
+// scrape, so the packet path does no work for it. A [Tracker] makes the snapshots
+// of a program's own connections. flows.go, commands.go and links.go name the metrics.
+//
+// Rates are bits per second here, as everywhere in knee, and bytes per second
+// in the metrics, as Prometheus prefers.
 package exporter
 
 import (

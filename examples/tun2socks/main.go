@@ -29,10 +29,10 @@ func main() {
 	socks := must(proxy.SOCKS5("tcp", os.Args[1], nil, proxy.Direct))
 	device := must(tun.Open(tun.Config{Offload: true}))
 	for _, address := range []string{"198.18.0.1/32", "fd00:198:18::1/128"} {
-		must(0, device.AddAddress(netip.MustParsePrefix(address)))
+		check(device.AddAddress(netip.MustParsePrefix(address)))
 	}
 	for _, prefix := range os.Args[2:] {
-		must(0, device.AddRoute(must(netip.ParsePrefix(prefix))))
+		check(device.AddRoute(must(netip.ParsePrefix(prefix))))
 	}
 	s := must(stack.New(device, stack.Config{Transparent: true}))
 	requests, flows := must(s.Forward(0)), must(s.ForwardUDP(0))
@@ -96,27 +96,40 @@ func answerDNS(flow *stack.UDPConn, socks proxy.Dialer) {
 		return
 	}
 	defer server.Close()
-	go func() {
-		defer flow.Close()
-		for length := uint16(0); binary.Read(server, binary.BigEndian, &length) == nil; {
-			answer := make([]byte, length)
-			if _, err := io.ReadFull(server, answer); err == nil {
-				_, _ = flow.Write(answer) // the client asks again
-			}
-		}
-	}()
+	go passAnswers(flow, server)
 	query := make([]byte, 4096)
-	for err == nil && flow.SetReadDeadline(time.Now().Add(10*time.Second)) == nil {
-		var n int
-		if n, err = flow.Read(query); err == nil {
-			_, err = server.Write(append(binary.BigEndian.AppendUint16(nil, uint16(n)), query[:n]...))
+	for flow.SetReadDeadline(time.Now().Add(10*time.Second)) == nil {
+		n, err := flow.Read(query)
+		if err != nil {
+			return
+		}
+		length := binary.BigEndian.AppendUint16(nil, uint16(n))
+		if _, err := server.Write(append(length, query[:n]...)); err != nil {
+			return
 		}
 	}
 }
 
-func must[T any](value T, err error) T {
+// passAnswers sends each of the server's messages, without the length before it, as a datagram.
+func passAnswers(flow *stack.UDPConn, server net.Conn) {
+	defer flow.Close()
+	var length uint16
+	for binary.Read(server, binary.BigEndian, &length) == nil {
+		answer := make([]byte, length)
+		if _, err := io.ReadFull(server, answer); err != nil {
+			return
+		}
+		_, _ = flow.Write(answer) // if it is lost, the client asks again
+	}
+}
+
+func check(err error) {
 	if err != nil {
 		log.Fatal(err)
 	}
+}
+
+func must[T any](value T, err error) T {
+	check(err)
 	return value
 }

@@ -41,7 +41,7 @@ func serveSOCKS(c *net.TCPConn) {
 	must(c.Write([]byte{5, map[byte]byte{refusedPort: 5}[port], 0, 1, 0, 0, 0, 0, 0, 0}))
 	if port == resetPort {
 		read(1)
-		must(0, c.SetLinger(0))
+		check(c.SetLinger(0))
 	} else if _, err := io.Copy(c, c); err == nil {
 		fmt.Fprint(c, netip.AddrPortFrom(addr, uint16(port)))
 	}
@@ -72,14 +72,14 @@ func TestKernelClientsGoThroughTheProxy(t *testing.T) {
 			ns.Must(func() error { c, err = net.DialTimeout(network, fmt.Sprint(host, ":", port), time.Minute); return nil })
 			if err == nil {
 				t.Cleanup(func() { c.Close() })
-				must(0, c.SetDeadline(time.Now().Add(time.Minute)))
+				check(c.SetDeadline(time.Now().Add(time.Minute)))
 				_, err = io.WriteString(c, message)
 			}
 			return c, err
 		}
 		message, buf := strings.Repeat("0123456", 10_000), make([]byte, 100)
 		c := must(send("tcp", 80, message))
-		must(0, c.(*net.TCPConn).CloseWrite())
+		check(c.(*net.TCPConn).CloseWrite())
 		if got, err := io.ReadAll(c); string(got) != message+host+":80" || err != nil {
 			t.Errorf("%s gave %d bytes that differ, and error %v", host, len(got), err)
 		}

@@ -93,7 +93,7 @@ func (h *Host) inputDatagram(now time.Duration, ip *wire.IP, body []byte, in *In
 	if h.onDatagram != nil {
 		h.deliverDatagram(now, ip, body, in)
 	} else if ip.Protocol == wire.ProtoUDP {
-		h.sendPortUnreachable(now, ip, in.Data)
+		h.sendPortUnreachable(now, ip, in.Data, body)
 	}
 }
 

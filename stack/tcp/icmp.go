@@ -109,13 +109,18 @@ func (c *Conn) onICMPError(now time.Duration, dialect *icmpDialect, message []by
 }
 
 // sendPortUnreachable answers UDP. On the link it does so at a limited rate (RFC 4443 section 2.4).
-func (h *Host) sendPortUnreachable(now time.Duration, ip *wire.IP, packet []byte) {
+func (h *Host) sendPortUnreachable(now time.Duration, ip *wire.IP, packet, datagram []byte) {
 	sender := ip.SrcAddr()
 	if !h.owns(sender) {
 		if now < h.nextICMPError {
 			return
 		}
 		h.nextICMPError = now + 10*time.Millisecond
+	}
+	if ip.IsFragment() { // packet is only the last to arrive, and the sender needs the ports (RFC 1122 section 3.2.2)
+		var headers [wire.IPv6Len + wire.UDPLen]byte
+		n := wire.PutIP(headers[:], sender, ip.DstAddr(), wire.ProtoUDP, ip.TrafficClass, len(datagram))
+		packet = append(headers[:n], datagram[:wire.UDPLen]...)
 	}
 	h.sendUnreachable(now, ip.DstAddr(), sender, icmpFor(sender).portUnreachableCode, packet)
 }

@@ -1,7 +1,9 @@
 package tcp
 
 import (
+	"errors"
 	"net/netip"
+	"syscall"
 	"testing"
 
 	"github.com/knee-tcp/knee/internal/base/wire"
@@ -44,5 +46,18 @@ func TestDatagramsAllocateNothing(t *testing.T) {
 	exchange() // the loopback has two queues to grow
 	if allocations := testing.AllocsPerRun(10, exchange); allocations != 0 {
 		t.Errorf("%v allocations for %d datagrams", allocations, burst)
+	}
+}
+
+func TestAClosedPortRefusesADatagramThatCameInFragments(t *testing.T) {
+	for _, addr := range []netip.Addr{netip.MustParseAddr("127.0.0.1"), netip.IPv6Loopback()} {
+		h := NewHost(HostConfig{})
+		u := must(h.DialUDP(netip.AddrPort{}, netip.AddrPortFrom(addr, 9)))
+		must(0, u.Send(0, streamBytes[:4000], netip.AddrPort{}))
+		h.Advance(0) // the fragments arrive
+		h.Advance(0) // and then the answer
+		if _, _, err := u.Receive(nil); !errors.Is(err, syscall.ECONNREFUSED) {
+			t.Errorf("%v: the error is %v, want a refusal", addr, err)
+		}
 	}
 }

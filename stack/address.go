@@ -72,7 +72,8 @@ func peer(remote netip.AddrPort) netip.AddrPort {
 // reachableAt returns an address that a peer can use for what listens on bound.
 // It is called with the lock held.
 func (s *Stack) reachableAt(bound netip.Addr) netip.Addr {
-	if bound = bound.Unmap(); bound.IsValid() && !bound.IsUnspecified() {
+	bound = bound.Unmap()
+	if bound.IsValid() && !bound.IsUnspecified() {
 		return bound
 	}
 	for _, addr := range s.host.Addresses() {

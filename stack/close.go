@@ -52,7 +52,8 @@ func (c *Conn) close(abort bool) error {
 		c.core.Abort(now)
 		return nil
 	}
-	if c.core.Close(now); c.linger < 0 {
+	c.core.Close(now)
+	if c.linger < 0 {
 		return nil
 	}
 	return c.opError("close", c.awaitDelivery(now))

@@ -44,7 +44,7 @@ func (c *Conn) receive(take func(now time.Duration) (int, error)) (int, error) {
 	now := c.stack.lock()
 	defer c.stack.unlock()
 	for ; ; now = c.wait(&c.read) {
-		if err := c.blocked(&c.read, now); err != nil {
+		if err := c.stopReason(&c.read, now); err != nil {
 			return 0, c.opError("read", err)
 		}
 		if n, err := take(now); n > 0 || err != nil {
@@ -60,10 +60,10 @@ const writeStep = 128 << 10
 func (c *Conn) Write(p []byte) (written int, err error) {
 	now := c.stack.lock()
 	defer c.stack.unlock()
-	for c.write.busy && c.blocked(&c.write, now) == nil {
+	for c.write.busy && c.stopReason(&c.write, now) == nil {
 		now = c.wait(&c.write)
 	}
-	if err := c.blocked(&c.write, now); err != nil {
+	if err := c.stopReason(&c.write, now); err != nil {
 		return 0, c.opError("write", err)
 	}
 	c.write.busy = true
@@ -71,7 +71,8 @@ func (c *Conn) Write(p []byte) (written int, err error) {
 		step := p[written:min(written+writeStep, len(p))]
 		var n int
 		n, err = c.core.Write(now, step)
-		if written += n; written == len(p) || err != nil {
+		written += n
+		if written == len(p) || err != nil {
 			break
 		}
 		if n < len(step) {
@@ -80,7 +81,7 @@ func (c *Conn) Write(p []byte) (written int, err error) {
 			c.stack.unlock()
 			now = c.stack.lock()
 		}
-		err = c.blocked(&c.write, now)
+		err = c.stopReason(&c.write, now)
 	}
 	c.write.busy = false
 	c.write.ready.Broadcast()

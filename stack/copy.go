@@ -39,9 +39,11 @@ func (c *Conn) WriteTo(w io.Writer) (total int64, err error) {
 func (c *Conn) copyOnce(w io.Writer) (int, error) {
 	pool, buf := smallBuffers, (*[]byte)(nil)
 	n, err := c.receive(func(now time.Duration) (int, error) {
-		if unread := c.core.Unread(); unread == 0 {
-			return c.core.Discard(now, 0)
-		} else if unread > smallCopy {
+		unread := c.core.Unread()
+		if unread == 0 {
+			return c.core.Discard(now, 0) // only to learn of an error or the end
+		}
+		if unread > smallCopy {
 			pool = largeBuffers
 		}
 		buf = pool.Get().(*[]byte)

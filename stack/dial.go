@@ -83,11 +83,12 @@ func (s *Stack) connect(ctx context.Context, local, remote netip.AddrPort, confi
 func (s *Stack) awaitHandshake(ctx context.Context, now time.Duration, core *tcp.Conn) (*Conn, error) {
 	c := s.newConn(core)
 	if ctx.Done() != nil {
-		defer context.AfterFunc(ctx, func() {
+		stop := context.AfterFunc(ctx, func() {
 			s.lock()
 			defer s.unlock()
 			c.write.ready.Broadcast()
-		})()
+		})
+		defer stop()
 	}
 	for core.State() == tcp.StateSynSent || core.State() == tcp.StateSynReceived {
 		if ctx.Err() != nil {
@@ -97,6 +98,7 @@ func (s *Stack) awaitHandshake(ctx context.Context, now time.Duration, core *tcp
 		now = c.wait(&c.write)
 	}
 	// A reset just after the handshake is for Read to report, after any data.
+	// Only a connection that was never established has no congestion window.
 	if core.State() == tcp.StateClosed && core.Info().Window == 0 {
 		return nil, cmp.Or(s.err, core.Err())
 	}

@@ -27,7 +27,8 @@ const (
 func (s *Stack) readLoop() {
 	defer s.reader.Close()
 	// On a lone processor, polling would keep the sender from running.
-	mayPoll, poll := s.isTUN && runtime.GOMAXPROCS(0) > 1, false
+	mayPoll := s.isTUN && runtime.GOMAXPROCS(0) > 1
+	poll := false
 	for {
 		began := s.now()
 		packets, err := s.read(poll, began)
@@ -85,7 +86,8 @@ func (s *Stack) inputBatch(packets []tun.Packet, arrived time.Duration) {
 			// During a repair each ACK would otherwise release one segment, at the price of a large send.
 			in.More = len(packets) > 0 && count%mostAcks != 0 && isBareAck(in.Data)
 		}
-		if s.input(s.now(), in); in.More && len(packets) == 0 {
+		s.input(s.now(), in)
+		if in.More && len(packets) == 0 {
 			packets, _ = s.reader.TryRead() // the next blocking read reports any error
 			arrived = s.now()
 		}

@@ -48,8 +48,8 @@ func (c *socket) markClosed() error {
 	return nil
 }
 
-// blocked returns why a call may not go on, if it may not.
-func (c *socket) blocked(d *direction, now time.Duration) error {
+// stopReason returns why a call may not go on, if it may not.
+func (c *socket) stopReason(d *direction, now time.Duration) error {
 	switch {
 	case c.closed:
 		return net.ErrClosed
@@ -79,7 +79,7 @@ func (c *socket) wait(d *direction) time.Duration {
 func (c *socket) readNothing() error {
 	now := c.stack.lock()
 	defer c.stack.unlock()
-	return c.opError("read", c.blocked(&c.read, now))
+	return c.opError("read", c.stopReason(&c.read, now))
 }
 
 // SetDeadline implements net.Conn.

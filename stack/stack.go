@@ -158,7 +158,8 @@ func (s *Stack) Shutdown(ctx context.Context) error {
 	delivered := make(chan struct{})
 	var poll timer.Timer
 	poll.Fire = func(now time.Duration) {
-		if s.host.CloseWrites(now); s.host.Delivered() {
+		s.host.CloseWrites(now)
+		if s.host.Delivered() {
 			close(delivered)
 		} else {
 			s.host.Timers().Set(&poll, now+pollInterval)

@@ -78,7 +78,7 @@ func (c *UDPConn) ReadFromUDPAddrPort(p []byte) (int, netip.AddrPort, error) {
 	now := c.stack.lock()
 	defer c.stack.unlock()
 	for ; ; now = c.wait(&c.read) {
-		if err := c.blocked(&c.read, now); err != nil {
+		if err := c.stopReason(&c.read, now); err != nil {
 			return 0, netip.AddrPort{}, c.opError("read", err)
 		}
 		if n, from, err := c.core.Receive(p); from.IsValid() || err != nil {
@@ -125,7 +125,7 @@ func (c *UDPConn) Write(p []byte) (int, error) { return c.send(p, netip.AddrPort
 func (c *UDPConn) send(p []byte, to netip.AddrPort) (int, error) {
 	now := c.stack.lock()
 	defer c.stack.unlock()
-	err := c.blocked(&c.write, now)
+	err := c.stopReason(&c.write, now)
 	if err == nil {
 		err = c.core.Send(now, p, to)
 	}

@@ -58,8 +58,8 @@ type Device struct {
 	fd   int      // -1 once closed
 	file *os.File // holds fd while Go's poller watches it, else nil
 
-	reader reader
-	writer writer
+	reader blockingRead
+	writer vectorWrite
 
 	// netlink is bound to the device's namespace, whichever thread uses it.
 	netlink *netlink.Handle
@@ -175,8 +175,8 @@ func (d *Device) Detach() (fd int, err error) {
 		d.life.Unlock()
 		return 0, os.ErrClosed
 	}
-	file := d.file
-	if fd = d.fd; file != nil {
+	fd, file := d.fd, d.file
+	if file != nil {
 		if fd, err = unix.FcntlInt(uintptr(d.fd), unix.F_DUPFD_CLOEXEC, 0); err != nil {
 			d.life.Unlock()
 			return 0, fmt.Errorf("tun: detach %s: %w", d.name, err)

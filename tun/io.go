@@ -16,8 +16,8 @@ import (
 // silently when given less.
 const BufferSize = offloadHeaderLen + maxPacket
 
-// reader carries one blocking read across the poller's callback without allocating.
-type reader struct {
+// A blockingRead carries ReadPacket's state across the poller's callback without allocating.
+type blockingRead struct {
 	sync.Mutex
 	conn    syscall.RawConn
 	attempt func(fd uintptr) (done bool)
@@ -26,7 +26,8 @@ type reader struct {
 	errno   syscall.Errno
 }
 
-type writer struct {
+// A vectorWrite is WritePacket's scratch space.
+type vectorWrite struct {
 	sync.Mutex
 	header [offloadHeaderLen]byte
 	parts  []unix.Iovec
@@ -150,7 +151,7 @@ func (d *Device) WritePacket(meta Meta, header []byte, payload ...[]byte) error 
 	return nil
 }
 
-func (w *writer) add(part []byte) {
+func (w *vectorWrite) add(part []byte) {
 	if len(part) > 0 {
 		vector := unix.Iovec{Base: &part[0]}
 		vector.SetLen(len(part))

@@ -71,7 +71,8 @@ func (m *Merger) Len() int { return m.count }
 // WritePacket. They are valid until the next Add.
 func (m *Merger) Take() (meta Meta, header []byte, payload [][]byte) {
 	count := m.count
-	if m.count = 0; count == 1 {
+	m.count = 0
+	if count == 1 {
 		return Meta{}, m.first.packet, nil
 	}
 	ip := m.first.ip

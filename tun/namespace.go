@@ -111,6 +111,7 @@ func onOwnThread(enter, f func() error) error {
 			}
 			origin.Close()
 		}()
+		// Until f returns, err must stay as it is: f may call runtime.Goexit.
 		if enterErr := enter(); enterErr != nil {
 			err = enterErr
 			return

@@ -76,7 +76,8 @@ func (r *Reader) read(fd uintptr) (done bool) {
 	r.caller.Read(int(fd), r.requests[:count])
 	r.packets, r.err = r.packets[:0], nil
 	for _, request := range r.requests[:count] {
-		if r.inRow++; request.Errno != 0 || request.N > slotSize {
+		r.inRow++
+		if request.Errno != 0 || request.N > slotSize {
 			r.inRow = 0
 		}
 		if request.Errno == 0 {

@@ -43,7 +43,8 @@ func (s *Splitter) AppendNext(dst []byte) []byte {
 	start := len(dst)
 	dst = append(dst, s.headers...)
 	if s.size == 0 {
-		if s.more = false; s.partial {
+		s.more = false
+		if s.partial {
 			finishChecksum(dst[start+s.ip.HeaderLen:], checksumOffset(s.ip.Protocol))
 		}
 		return dst

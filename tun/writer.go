@@ -1,8 +1,6 @@
 package tun
 
-import (
-	"github.com/knee-tcp/knee/internal/base/batchio"
-)
+import "github.com/knee-tcp/knee/internal/base/batchio"
 
 // slotSize holds a packet of the usual MTU. For a larger one the copy would cost more than its own system call.
 const slotSize = 1536
@@ -44,7 +42,8 @@ func (w *Writer) WritePacket(meta Meta, header []byte, payload ...[]byte) error 
 		frame = append(frame, part...)
 	}
 	w.storage = w.storage[:len(w.storage)+len(frame)]
-	if w.held = append(w.held, batchio.Request{Data: frame}); len(w.held) == batchio.Most {
+	w.held = append(w.held, batchio.Request{Data: frame})
+	if len(w.held) == batchio.Most {
 		w.Flush()
 	}
 	return nil

@@ -65,7 +65,8 @@ func (m *measuredSmartack) count(s *Segment) {
 		m.intervalStart = s.Now
 	case elapsed > 0 && elapsed >= s.SmoothedRTT:
 		window := int(float64(m.arrived)*float64(s.SmoothedRTT)/float64(elapsed) + 0.5)
-		if m.slowRounds++; 4*window >= 5*m.window {
+		m.slowRounds++
+		if 4*window >= 5*m.window {
 			m.slowRounds = 0
 		}
 		// After a silence the sender may slow-start again.

@@ -44,7 +44,8 @@ func (e *newRenoEstimator) estimate() int {
 
 func (e *newRenoEstimator) onAckSent(duplicate bool) {
 	if duplicate {
-		if e.duplicates++; e.duplicates == 3 {
+		e.duplicates++
+		if e.duplicates == 3 {
 			e.lossNow, e.everLost = true, true
 		}
 		return

@@ -61,9 +61,9 @@ type accurateECN struct {
 	guessed     int     // bytes taken from the field alone since the last option
 	density     float64 // marks for each packet, of late
 
-	distrusted bool // the path meddles with ECN, so we send no ECT
-	deaf       bool // it clears the field, so reports mean nothing
-	optionLies bool // it clears the option
+	distrusted   bool // the path meddles with ECN, so we send no ECT
+	aceZeroed    bool // it clears the field, so reports mean nothing
+	optionZeroed bool // it clears the option
 }
 
 func newAccurateECN(syn *segment) *accurateECN {
@@ -97,8 +97,8 @@ func (a *accurateECN) takeHandshakeAck(s *segment) {
 		return
 	}
 	ace := aceOf(s)
-	a.deaf = ace == 0
-	a.distrusted = a.distrusted || a.deaf || showsMangling(ace)
+	a.aceZeroed = ace == 0
+	a.distrusted = a.distrusted || a.aceZeroed || showsMangling(ace)
 	if ace == reflections[wire.CE] {
 		a.peerCounter++
 	}
@@ -108,12 +108,15 @@ func (a *accurateECN) takeHandshakeAck(s *segment) {
 // testOption relies on both ECT counters starting at 1 (section 3.2.3.2.4).
 func (a *accurateECN) testOption(s *segment) {
 	counts := &s.options.AccECN
-	a.optionLies = a.optionLies || s.hasOption(option.HasAccECN) && counts.HasCE && counts.ECT0 == 0 && counts.ECT1 == 0
+	if s.hasOption(option.HasAccECN) && counts.HasCE && counts.ECT0 == 0 && counts.ECT1 == 0 {
+		a.optionZeroed = true
+	}
 }
 
 // count takes one wire-sized segment, and returns the marks that the peer has yet to hear of.
 func (a *accurateECN) count(point wire.ECN, length int) int {
-	if a.bytes[point] += int64(length); point == wire.CE {
+	a.bytes[point] += int64(length)
+	if point == wire.CE {
 		a.marks++
 		a.unreported++
 	}
@@ -138,7 +141,8 @@ func (a *accurateECN) putCounter(o *outgoing) {
 // putBareAck adds the option, once there is something to count, and the handshake's echo (section 3.2.2.1).
 func (a *accurateECN) putBareAck(o *outgoing) {
 	echoes := a.owesEcho && o.options.SACKCount == 0
-	if a.owesEcho = false; echoes {
+	a.owesEcho = false
+	if echoes {
 		o.header.Flags = wire.ACK | aceFlags(reflections[a.reflects])
 	}
 	if echoes || a.bytes[wire.ECT0]+a.bytes[wire.ECT1]+a.bytes[wire.CE] > 0 {
@@ -155,16 +159,17 @@ func (a *accurateECN) putOption(o *outgoing) {
 
 // read returns the bytes that an ACK newly reports as marked (appendix A).
 func (a *accurateECN) read(s *segment, d *delivery, mss int) (marked int) {
-	if a.deaf {
+	if a.aceZeroed {
 		return 0
 	}
 	packets, marks := max(d.segments, 1), int((aceOf(s)-a.peerCounter)%aceCycle)
-	if counts := &s.options.AccECN; s.hasOption(option.HasAccECN) && counts.HasCE && !a.optionLies {
+	if counts := &s.options.AccECN; s.hasOption(option.HasAccECN) && counts.HasCE && !a.optionZeroed {
 		grown := int((counts.CE - a.peerBytes) % optionCycle)
 		if grown >= optionCycle/2 {
 			return 0 // it went back
 		}
-		marked, a.peerBytes, a.guessed = max(grown-a.guessed, 0), counts.CE, 0
+		marked = max(grown-a.guessed, 0)
+		a.peerBytes, a.guessed = counts.CE, 0
 		marks = (marked + mss - 1) / mss
 	} else {
 		wraps := math.Round((a.density*float64(packets) - float64(marks)) / aceCycle)

@@ -33,7 +33,8 @@ type delivery struct {
 // acknowledgment and open window. So it is with nearly all that the receiver of a transfer gets.
 func (c *Conn) tellsNothing(seg *segment, acked int64) bool {
 	s := &c.snd
-	return s.una == s.next && s.una == acked && s.windowAck == acked && int(seg.Window)<<(s.scale&scaleMask) == s.peerWindow && seg.Window != 0 &&
+	return s.una == s.next && s.una == acked && s.windowAck == acked &&
+		s.windowOf(seg) == s.peerWindow && seg.Window != 0 &&
 		seg.options.SACKCount == 0 && c.rack.probeEnd == 0
 }
 
@@ -61,24 +62,28 @@ func (c *Conn) inputAck(now time.Duration, seg *segment, start, acked int64) {
 
 	sample := &c.host.ackSample
 	*sample = cc.Ack{}
-	if sample.Now = now; c.ecn.enabled {
+	sample.Now = now
+	if c.ecn.enabled {
 		c.readMarks(seg, d, sample)
 	}
 	if d.segments > 0 {
 		c.sampleRTT(seg, d, sample)
 	}
 	wasReducing := c.recovery.reducing()
-	if c.recover(now, seg, d, repeated); sample.ECE {
+	c.runRecovery(now, seg, d, repeated)
+	if sample.ECE {
 		c.trace(now, TraceMark, s.una, sample.MarkedBytes, "")
 		c.answerMark(now)
 	}
 	if d.bytes > 0 || d.duplicate {
 		c.tellController(seg, d, sample, wasReducing)
 	}
-	if r := &c.recovery; r.proportional() && s.una >= r.point {
-		r.open() // this ACK began a reduction, and left nothing in flight to spread it over
-	} else if r.proportional() {
-		c.reduceProportionally(d)
+	if r := &c.recovery; r.proportional() {
+		if s.una >= r.point {
+			r.open() // this ACK began a reduction, and left nothing in flight to spread it over
+		} else {
+			c.reduceProportionally(d)
+		}
 	}
 	if d.advanced {
 		c.onProgress(now)
@@ -88,7 +93,7 @@ func (c *Conn) inputAck(now time.Duration, seg *segment, start, acked int64) {
 // updateWindow takes the peer's window unless the segment was overtaken, and reports whether it changed.
 func (c *Conn) updateWindow(now time.Duration, seg *segment, start, acked int64) bool {
 	s := &c.snd
-	window := int(seg.Window) << (s.scale & scaleMask)
+	window := s.windowOf(seg)
 	// A retransmission has an old sequence number, but a newer ACK shows that it is fresh.
 	if acked == s.windowAck && start < s.windowSeq {
 		return false

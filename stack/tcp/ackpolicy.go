@@ -18,7 +18,8 @@ func (r *receiver) setPolicy(policy ack.Policy) {
 func (c *Conn) scheduleAck(now time.Duration, s *segment, length int, inOrder bool) bool {
 	r := &c.rcv
 	if inOrder {
-		if r.unacked++; r.unacked == 1 {
+		r.unacked++
+		if r.unacked == 1 {
 			r.unackedSince = now
 		}
 	}

@@ -15,7 +15,8 @@ func (h *Host) AddAddress(addr netip.Addr) error {
 	case slices.Contains(h.addrs, addr):
 		return syscall.EEXIST
 	}
-	h.addrs, h.inTaken, h.inTaken4 = append(h.addrs, addr), false, false
+	h.addrs = append(h.addrs, addr)
+	h.inForUs, h.inForUs4 = false, false // the last packet's addresses must be judged again
 	return nil
 }
 
@@ -33,8 +34,8 @@ func (h *Host) mayUse(addr netip.Addr) bool {
 	return h.owns(addr) || h.onLink(addr)
 }
 
-// takes reports whether a packet from the link is for us, from an address that can be answered.
-func (h *Host) takes(from, to netip.Addr) bool {
+// isForUs reports whether a packet from the link is for us, from an address that can be answered.
+func (h *Host) isForUs(from, to netip.Addr) bool {
 	return h.onLink(to) && isUnicast(from) && !h.owns(from)
 }
 

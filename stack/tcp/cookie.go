@@ -93,7 +93,8 @@ func (l *Listener) inputCookie(now time.Duration, s *segment) {
 	}
 	c := l.open(now, &syn, iss)
 	h.activate(now, c)
-	if c.input(now, s); c.state == StateSynReceived {
+	c.input(now, s)
+	if c.state == StateSynReceived {
 		c.armRetransmit(now) // the queue is full, and a repeated SYN-ACK will draw the ACK again
 	}
 }

@@ -40,8 +40,9 @@ func (h *Host) Input(now time.Duration, in Incoming) {
 	}
 	h.busy = true
 	// Most packets are whole, plain TCP with the addresses of the last, and need nothing of inputIP.
-	if ip := wire.PlainTCP4(in.Data); ip != nil && h.inTaken4 && ip.Addresses() == h.inAddresses &&
-		(h.cfg.LengthOnly && ip.TotalLen() >= len(in.Data) || in.Verified && ip.TotalLen() == len(in.Data) && wire.Sum(0, ip[:]) == 0xffff) {
+	if ip := wire.PlainTCP4(in.Data); ip != nil && h.inForUs4 && ip.Addresses() == h.inAddresses &&
+		(h.cfg.LengthOnly && ip.TotalLen() >= len(in.Data) ||
+			in.Verified && ip.TotalLen() == len(in.Data) && wire.Sum(0, ip[:]) == 0xffff) {
 		h.inputTCP(now, in.Data[wire.IPv4Len:], ip.TotalLen()-wire.IPv4Len, ip.ECN(), &in)
 	} else {
 		h.inputIP(now, &in, false)
@@ -61,10 +62,12 @@ func (h *Host) inputIP(now time.Duration, in *Incoming, looped bool) {
 	if !h.admits(&ip, in.Data, looped) {
 		return
 	}
-	in.Data, in.Verified = in.Data[:min(len(in.Data), ip.TotalLen)], in.Verified || h.cfg.LengthOnly
+	in.Data = in.Data[:min(len(in.Data), ip.TotalLen)]
+	in.Verified = in.Verified || h.cfg.LengthOnly
 	body := in.Data[ip.HeaderLen:]
 	if ip.IsFragment() {
-		if body = h.fragments.add(now, &ip, body); body == nil {
+		body = h.fragments.add(now, &ip, body)
+		if body == nil {
 			return
 		}
 		in.Verified, in.SegmentSize = false, 0
@@ -85,14 +88,15 @@ func (h *Host) inputIP(now time.Duration, in *Incoming, looped bool) {
 // Most packets repeat the last one's addresses, and need no second look.
 func (h *Host) admits(ip *wire.IP, packet []byte, looped bool) bool {
 	id, from, to := &h.in.id, ip.SrcAddr(), ip.DstAddr()
-	if !h.inTaken || from != id.remote || to != id.local {
-		id.remote, id.local, h.inTaken = from, to, h.takes(from, to)
+	if !h.inForUs || from != id.remote || to != id.local {
+		id.remote, id.local, h.inForUs = from, to, h.isForUs(from, to)
 		h.conns.expect(id)
-		if h.inTaken4 = h.inTaken && !ip.Is6(); h.inTaken4 {
+		h.inForUs4 = h.inForUs && !ip.Is6()
+		if h.inForUs4 {
 			h.inAddresses = (*wire.PlainIPv4)(packet).Addresses()
 		}
 	}
-	return h.inTaken || looped
+	return h.inForUs || looped
 }
 
 func (h *Host) intact(ip *wire.IP, packet []byte) bool {

@@ -33,12 +33,12 @@ const (
 )
 
 func (e *ecnState) init(cfg *Config, controller cc.Controller) {
-	e.serve(cfg, controller)
+	e.noteNeeds(cfg, controller)
 	e.enabled, e.offersAccurate = e.wanted, cfg.AccurateECN || e.use >= cc.ECNAccurate
 }
 
-// serve notes what a controller needs.
-func (e *ecnState) serve(cfg *Config, controller cc.Controller) {
+// noteNeeds notes what a controller needs.
+func (e *ecnState) noteNeeds(cfg *Config, controller cc.Controller) {
 	e.use = 0
 	if user, ok := controller.(cc.ECNUser); ok {
 		e.use = user.UsesECN()
@@ -122,7 +122,7 @@ func (c *Conn) recordMarks(now time.Duration, s *segment) {
 			c.rcv.ackDue = true
 		}
 	case e.use != cc.ECNEcho && e.use != cc.ECNAccurate:
-		e.echoing = e.echoing && !s.has(wire.CWR) || marked && s.length > 0
+		e.echoing = (e.echoing && !s.has(wire.CWR)) || (marked && s.length > 0)
 	case s.length > 0 && marked != e.echoing: // RFC 8257 section 3.2
 		if c.rcv.unacked > 0 {
 			c.sendAck(now)
@@ -134,7 +134,8 @@ func (c *Conn) recordMarks(now time.Duration, s *segment) {
 // readMarks puts in the sample what an ACK reports.
 func (c *Conn) readMarks(seg *segment, d *delivery, sample *cc.Ack) {
 	if a := c.ecn.accurate; a == nil {
-		if sample.ECE = seg.has(wire.ECE); sample.ECE {
+		sample.ECE = seg.has(wire.ECE)
+		if sample.ECE {
 			sample.MarkedBytes = d.bytes
 		}
 	} else if d.bytes > 0 && !c.stamps.overtaken(seg) { // an older ACK would seem to wrap the counters

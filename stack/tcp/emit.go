@@ -45,7 +45,8 @@ func (h *Host) emit(now time.Duration, route *route) {
 		p.Header = o.bytes[:tcpStart+headerLen]
 	}
 	route.Put(p.Header, wire.ProtoTCP, o.trafficClass, headerLen+p.PayloadLen)
-	if p.PartialChecksum = h.cfg.Offload; !h.cfg.LengthOnly {
+	p.PartialChecksum = h.cfg.Offload
+	if !h.cfg.LengthOnly {
 		binary.BigEndian.PutUint16(tcp[wire.TCPChecksumOffset:], p.tcpChecksum(&route.Route, tcp[:headerLen]))
 	}
 	h.packets++

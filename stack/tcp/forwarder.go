@@ -87,7 +87,8 @@ func (f *Forwarder) input(now time.Duration, s *segment) {
 		r = &Request{forwarder: f}
 		r.keep(s)
 		f.pending++
-		f.undecided[s.id], *f.ready.push(&f.spare) = r, r
+		f.undecided[s.id] = r
+		*f.ready.push(&f.spare) = r
 		if f.onReady != nil {
 			f.onReady(now)
 		}

@@ -42,7 +42,7 @@ func (h *Host) DialFrom(now time.Duration, local, remote netip.AddrPort, cfg *Co
 	if err := cfg.Check(); err != nil {
 		return nil, err
 	}
-	id, err := h.name(local, remote, h.tcpPortTaken)
+	id, err := h.chooseID(local, remote, h.tcpPortTaken)
 	if err != nil {
 		return nil, err
 	}
@@ -133,7 +133,8 @@ func (c *Conn) sendSyn(now time.Duration) {
 // negotiate keeps of our offers what the peer's SYN agrees to.
 func (c *Conn) negotiate(now time.Duration, syn *segment) {
 	c.rcv.irs, c.rcv.next, c.rcv.lastAcked = syn.Seq, 1, 1
-	if c.handshake.scaled = syn.hasOption(option.HasWindowScale); c.handshake.scaled {
+	c.handshake.scaled = syn.hasOption(option.HasWindowScale)
+	if c.handshake.scaled {
 		c.snd.scale = min(syn.options.WindowScale, maxWindowScale)
 	} else {
 		c.rcv.scale = 0
@@ -166,7 +167,8 @@ func (c *Conn) inputSynSent(now time.Duration, s *segment) {
 	case s.has(wire.ACK):
 		c.negotiate(now, s)
 		c.establish(now, s)
-		c.rcv.ackDue, c.rcv.ackAlone = true, c.ecn.accurate != nil // only a bare ACK can reflect the SYN-ACK's ECN field
+		c.rcv.ackDue = true
+		c.rcv.ackAlone = c.ecn.accurate != nil // only a bare ACK can reflect the SYN-ACK's ECN field (RFC 9768 section 3.2.2.1)
 	default: // simultaneous open
 		c.negotiate(now, s)
 		c.state = StateSynReceived
@@ -233,7 +235,8 @@ func (c *Conn) establish(now time.Duration, s *segment) {
 		}
 	}
 	c.stamps.noteHandshake(s)
-	c.rtt.synTimedOut, c.rtt.backoff = c.rtt.backoff > 0, 0
+	c.rtt.synTimedOut = c.rtt.backoff > 0
+	c.rtt.backoff = 0
 	c.startController(now)
 	c.SetKeepAlive(now, c.keepAlive)
 	c.events |= Connected | Writable
@@ -245,7 +248,7 @@ func (c *Conn) startController(now time.Duration) {
 		window = 1 // RFC 6928 section 2
 	}
 	c.snd.lossObserver, _ = c.snd.controller.(cc.LossObserver)
-	c.ecn.serve(c.cfg, c.snd.controller)
+	c.ecn.noteNeeds(c.cfg, c.snd.controller)
 	c.snd.controller.Init(cc.Start{
 		Now: now, MSS: c.snd.mss, InitialWindow: window, RTT: c.rtt.least, SyncOption: c.stamps.sync,
 		AccurateECN: c.ecn.accurate != nil, Seed: c.host.secret(secretController, c.id, uint64(now)), Log: c.decisionLog(),

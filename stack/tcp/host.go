@@ -128,9 +128,9 @@ type Host struct {
 
 	// Scratch space, so that the packet path allocates nothing.
 	in          segment
-	inTaken     bool // the link may carry packets with the addresses of in
-	inTaken4    bool // and they are IPv4's, which inAddresses has as the header does
-	inAddresses uint64
+	inForUs     bool   // isForUs accepts the addresses of in
+	inForUs4    bool   // it does, and they are IPv4
+	inAddresses uint64 // if inForUs4, both of them as the header has them
 	out         outgoing
 	delivery    delivery
 	ackSample   cc.Ack
@@ -246,7 +246,8 @@ func (h *Host) secret(purpose byte, id connID, extra uint64) uint64 {
 	message[60] = purpose
 	length := 61 // the seed already stands for the host's first addresses
 	if id.local.IsValid() && id.local != h.cfg.Addr4 && id.local != h.cfg.Addr6 {
-		*(*[16]byte)(message[length:]), length = id.local.As16(), len(message)
+		*(*[16]byte)(message[length:]) = id.local.As16()
+		length = len(message)
 	}
 	sum := sha256.Sum256(message[:length])
 	return binary.BigEndian.Uint64(sum[:])

@@ -17,7 +17,8 @@ func (c *Conn) input(now time.Duration, s *segment) {
 	start, stamped := c.rcv.offsetOf(s.Seq), c.stamps.inUse()
 	// Header prediction (Jacobson, 1990): the next segment of an open connection needs no screening.
 	predicted := start == c.rcv.next && c.state == StateEstablished && s.Flags&(wire.SYN|wire.RST|wire.ACK) == wire.ACK
-	if (!predicted || stamped && c.stamps.tooOld(s)) && !c.screen(now, s, start) {
+	needsScreening := !predicted || stamped && c.stamps.tooOld(s)
+	if needsScreening && !c.screen(now, s, start) {
 		return
 	}
 	acked := c.snd.offsetOf(s.Ack)

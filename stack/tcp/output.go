@@ -89,7 +89,8 @@ func (c *Conn) sendPacket(now time.Duration, data span, retransmit bool) {
 		c.ecn.ackMarked = false
 	}
 	p := &o.packet
-	if p.PayloadLen = int(payloadEnd - data.start); p.PayloadLen > s.mss {
+	p.PayloadLen = int(payloadEnd - data.start)
+	if p.PayloadLen > s.mss {
 		p.SegmentSize = s.mss
 	}
 	for offset := data.start; offset < payloadEnd && !c.host.cfg.LengthOnly; {

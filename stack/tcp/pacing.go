@@ -51,7 +51,8 @@ func (c *Conn) pacerHolds(now time.Duration) bool {
 
 func (c *Conn) chargePacer(now time.Duration, bytes int) {
 	p := &c.snd.pacer
-	if p.rate = c.pacingRate(); p.rate == 0 {
+	p.rate = c.pacingRate()
+	if p.rate == 0 {
 		p.nextSend = 0
 		return
 	}

@@ -50,15 +50,17 @@ func (c *Conn) suspectBlackHole(now time.Duration) {
 		p.timeouts = 0 // the peer answers, and only lacks room
 		return
 	}
-	if p.timeouts++; p.timeouts < blackHoleTimeouts {
+	p.timeouts++
+	if p.timeouts < blackHoleTimeouts {
 		return
 	}
-	first := p.resent - 1 + p.mss - s.mss
+	vanished := p.resent - 1 + p.mss - s.mss // the size of the segment, with its options and less any FIN
 	for _, mtu := range [...]int{icmp6.smallestMTU, icmpFor(c.id.remote).smallestMTU} {
-		if mss := c.mssForMTU(mtu); mss < first {
+		if mss := c.mssForMTU(mtu); mss < vanished {
 			// It may have been a mere outage, so the full size is tried again as
 			// soon as data flows. Only if that fails at once is the limit believed.
-			if p.retryAt = now; p.retriedAt != 0 && s.una <= p.retriedAt+int64(p.ceiling) {
+			p.retryAt = now
+			if p.retriedAt != 0 && s.una <= p.retriedAt+int64(p.ceiling) {
 				p.retryAt += mtuRetryInterval
 			}
 			c.setPathMSS(mss)

@@ -22,7 +22,8 @@ func covers(bound, addr netip.Addr) bool {
 
 func (t portTable[T]) remove(at netip.AddrPort) {
 	port := at.Port()
-	if t[port] = slices.DeleteFunc(t[port], func(b binding[T]) bool { return b.addr == at.Addr() }); len(t[port]) == 0 {
+	t[port] = slices.DeleteFunc(t[port], func(b binding[T]) bool { return b.addr == at.Addr() })
+	if len(t[port]) == 0 {
 		delete(t, port)
 	}
 }
@@ -54,8 +55,8 @@ func (t portTable[T]) bind(h *Host, local netip.AddrPort, owner *T, taken func(c
 	return netip.AddrPortFrom(addr, port), nil
 }
 
-// name completes the local end of a connection to remote.
-func (h *Host) name(local, remote netip.AddrPort, taken func(connID) bool) (id connID, err error) {
+// chooseID completes the local end of a connection to remote.
+func (h *Host) chooseID(local, remote netip.AddrPort, taken func(connID) bool) (id connID, err error) {
 	id = connID{remote: plain(remote.Addr()), localPort: local.Port(), remotePort: remote.Port()}
 	if !isUnicast(id.remote) {
 		return id, syscall.ENETUNREACH
@@ -77,7 +78,8 @@ func (h *Host) freePort(id connID, taken func(connID) bool) uint16 {
 	start := uint16(h.secret(secretPort, id, 0))
 	for range first {
 		h.portCursor++
-		if id.localPort = first | (start + h.portCursor); !taken(id) {
+		id.localPort = first | (start + h.portCursor)
+		if !taken(id) {
 			return id.localPort
 		}
 	}

@@ -37,7 +37,7 @@ func (k *rack) onDelivered(r *record, i int, rtt, minRTT time.Duration) {
 	}
 }
 
-// widen allows for more reordering after a needless retransmission, once per round trip.
+// widenReorderWindow allows for more reordering after a needless retransmission, once per round trip.
 func (c *Conn) widenReorderWindow() {
 	const persistence = 16
 	k := &c.rack
@@ -144,7 +144,8 @@ func (c *Conn) onTailProbeTimer(now time.Duration) {
 	}
 	c.trace(now, TraceProbe, s.una, 0, "")
 	length := min(s.unsent(), s.mss)
-	if k.probeResent = length == 0 || length > c.usableWindow(); k.probeResent {
+	k.probeResent = length == 0 || length > c.usableWindow()
+	if k.probeResent {
 		c.undo.possible = false // its D-SACK must not be counted for an earlier episode
 		c.retransmit(now, b.records.tail-1)
 	} else {

@@ -49,7 +49,8 @@ func (e *rateEstimator) sample(arrived time.Duration, d *delivery, minRTT time.D
 	if e.delivered > e.appLimitedUntil {
 		e.appLimitedUntil = 0
 	}
-	if sample.RoundStart = r.delivered >= e.roundEnd; sample.RoundStart {
+	sample.RoundStart = r.delivered >= e.roundEnd
+	if sample.RoundStart {
 		e.roundEnd = e.delivered
 	}
 	sample.PriorDelivered, sample.AppLimited = r.delivered, r.is(wasAppLimited)

@@ -114,8 +114,10 @@ func (c *Conn) inputData(now time.Duration, s *segment, start int64) {
 func (c *Conn) takeData(s *segment, base int64, piece span) bool {
 	r := &c.rcv
 	fresh := piece
-	if usual := piece.start == r.next && piece.end <= r.edge && r.finAt == 0 && r.held.len() == 0 && !c.host.memory.exhausted(); !usual {
-		if fresh = c.freshPart(piece); fresh.empty() || !c.hasRoomFor(fresh) {
+	usual := piece.start == r.next && piece.end <= r.edge && r.finAt == 0 && r.held.len() == 0 && !c.host.memory.exhausted()
+	if !usual {
+		fresh = c.freshPart(piece)
+		if fresh.empty() || !c.hasRoomFor(fresh) {
 			return false
 		}
 	}

@@ -51,8 +51,13 @@ func (r *recovery) proportional() bool { return r.mode == RACK && r.reducing() }
 
 func (r *recovery) afterTimeout(una int64) bool { return una < r.timeoutPoint }
 
-// recover finds losses and moves between phases, for one ACK.
-func (c *Conn) recover(now time.Duration, seg *segment, d *delivery, repeated bool) {
+// open ends the phase.
+func (r *recovery) open() {
+	r.phase, r.dupAcks, r.departed, r.partialAcks = phaseOpen, 0, 0, 0
+}
+
+// runRecovery finds losses and moves between phases, for one ACK.
+func (c *Conn) runRecovery(now time.Duration, seg *segment, d *delivery, repeated bool) {
 	r := &c.recovery
 	if r.mode == RACK && (c.undo.possible || !d.dsack.empty()) {
 		c.detectSpurious(now, seg, d)
@@ -79,15 +84,12 @@ func (c *Conn) answerMark(now time.Duration) {
 	}
 }
 
-func (r *recovery) open() {
-	r.phase, r.dupAcks, r.departed, r.partialAcks = phaseOpen, 0, 0, 0
-}
-
 // reduce starts an episode of congestion.
 func (c *Conn) reduce(now time.Duration, next phase, ecn bool) {
 	s, r := &c.snd, &c.recovery
 	r.phase, r.point = next, s.next
-	r.flightAtStart, r.delivered, r.sent, r.window = max(s.outstanding()-c.board.sackedBytes, s.mss), 0, 0, c.pipe()
+	r.flightAtStart = max(s.outstanding()-c.board.sackedBytes, s.mss)
+	r.delivered, r.sent, r.window = 0, 0, c.pipe()
 	c.ecn.noteReduction()
 	c.counts.reductions++
 	c.undo.begin(r.mode == RACK && next == phaseRepair)

@@ -23,9 +23,11 @@ func (r *ring[T]) push(spare *ringPool[T]) *T {
 }
 
 // pop removes the first element. There must be one.
-func (r *ring[T]) pop() (first T) {
+func (r *ring[T]) pop() T {
+	var zero T
 	slot := r.at(r.head)
-	first, *slot = *slot, first
+	first := *slot
+	*slot = zero
 	r.head++
 	return first
 }

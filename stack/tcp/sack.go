@@ -41,7 +41,8 @@ func (c *Conn) rescueCandidate() (int, bool) {
 		return 0, false
 	}
 	for i := b.nextUnsacked(max(r.rescueCursor, b.records.head)); i < b.topSacked[0]; i = b.nextUnsacked(i + 1) {
-		if r.rescueCursor = i; !b.records.at(i).is(wasResent) {
+		r.rescueCursor = i
+		if !b.records.at(i).is(wasResent) {
 			return i, true
 		}
 	}

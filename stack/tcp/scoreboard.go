@@ -74,7 +74,8 @@ func (b *scoreboard) shrink(h *Host) {
 	b.records.shrink(&h.records)
 	b.resends.head = b.resends.tail
 	b.resends.shrink(&h.resends)
-	if b.lost = b.lost[:0]; cap(b.lost) > keptLost {
+	b.lost = b.lost[:0]
+	if cap(b.lost) > keptLost {
 		b.lost = nil
 	}
 }
@@ -120,7 +121,8 @@ func (b *scoreboard) markSacked(i int) {
 	r.skip = 1
 	b.sackedBytes += int(r.length)
 	b.sackedCount++
-	for rank, carried := 0, i+1; rank < len(b.topSacked); rank++ {
+	carried := i + 1 // takes its place in topSacked, and pushes the lower ones down
+	for rank := range b.topSacked {
 		b.topSacked[rank], carried = max(b.topSacked[rank], carried), min(b.topSacked[rank], carried)
 	}
 }

@@ -55,6 +55,9 @@ func (s *sender) outstanding() int { return int(s.next - s.una) }
 func (s *sender) finUnsent() bool  { return s.closed && s.next <= s.end }
 func (s *sender) edge() int64      { return s.windowAck + int64(s.peerWindow) }
 
+// windowOf returns the window that a segment offers, in bytes (RFC 7323 section 2.3).
+func (s *sender) windowOf(seg *segment) int { return int(seg.Window) << (s.scale & scaleMask) }
+
 func (s *sender) setWindow(seq, ack int64, window int) {
 	s.windowSeq, s.windowAck = seq, ack
 	s.peerWindow, s.maxWindow, s.largestOffer = window, max(s.maxWindow, window), max(s.largestOffer, window)
@@ -113,7 +116,8 @@ func (c *Conn) window() int {
 func (c *Conn) pipe() int {
 	s, b := &c.snd, &c.board
 	pipe := s.outstanding() - b.lostBytes
-	if b.sackedBytes|c.recovery.departed != 0 && (c.recovery.phase != phaseOpen || !c.cfg.NoLimitedTransmit) {
+	someArrived := b.sackedBytes|c.recovery.departed != 0
+	if someArrived && (c.recovery.phase != phaseOpen || !c.cfg.NoLimitedTransmit) {
 		pipe -= b.sackedBytes + c.recovery.departed*s.mss
 	}
 	return max(pipe, 0)

@@ -39,7 +39,8 @@ func (c *Conn) SetAckPolicy(spec ack.Spec) {
 // SetSendBuffer replaces Config.SendBuffer. The least is two segments, because
 // the ACK of a lone one may wait for the peer's timer.
 func (c *Conn) SetSendBuffer(now time.Duration, bytes int) {
-	if c.snd.bufferSize = 0; bytes > 0 {
+	c.snd.bufferSize = 0 // grows to the path
+	if bytes > 0 {
 		c.snd.bufferSize = min(max(bytes, 2*cmp.Or(c.path.ceiling, c.localMSS())), MaxBuffer)
 	}
 	c.kick(now)

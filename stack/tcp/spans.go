@@ -20,10 +20,11 @@ func (s *spanSet) first() span { return s.storage[s.head] }
 func (s *spanSet) last() span  { return s.storage[len(s.storage)-1] }
 
 func (s *spanSet) removeFirst() {
-	const keptCapacity = 64
-	if s.head++; s.len() == 0 {
+	const keptCapacity = 4096
+	s.head++
+	if s.len() == 0 {
 		s.storage, s.head = s.storage[:0], 0
-		if cap(s.storage) > keptCapacity*keptCapacity {
+		if cap(s.storage) > keptCapacity {
 			s.storage = nil
 		}
 	}

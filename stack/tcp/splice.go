@@ -18,7 +18,8 @@ func (c *Conn) Splice(now time.Duration, from *Conn) (int, error) {
 		return 0, err
 	}
 	// Half a chunk left behind would take as much memory as a whole one.
-	n = min(n+int(-(r.read+int64(n))&(chunkSize-1)), r.unread())
+	restOfChunk := int(-(r.read + int64(n)) & (chunkSize - 1))
+	n = min(n+restOfChunk, r.unread())
 	for source, target, end := r.read, s.end, r.read+int64(n); source < end; {
 		piece := r.buffer.piece(source, end)
 		if len(piece) == chunkSize && target%chunkSize == 0 {

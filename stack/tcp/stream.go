@@ -70,7 +70,8 @@ func (c *Conn) sendRoom() (room, size int) {
 	const leastUnsent, mostUnsent = 32 << 10, 1 << 20
 	s, m := &c.snd, &c.host.memory
 	buffered := int(s.end - max(s.una, 1))
-	if size = s.bufferSize; size != 0 {
+	if s.bufferSize != 0 {
+		size = s.bufferSize
 		room = size - buffered
 	} else {
 		// The windows bound what is in flight, so only the unsent part needs a size.

@@ -73,7 +73,8 @@ func (t *connTable) findExpected(id *connID) *Conn {
 }
 
 func (t *connTable) add(c *Conn) {
-	if t.count++; 4*t.count > len(t.buckets) {
+	t.count++
+	if 4*t.count > len(t.buckets) {
 		old := *t
 		t.buckets = make([]*Conn, 2*len(t.buckets))
 		for moved := range old.all() {

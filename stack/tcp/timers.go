@@ -1,6 +1,7 @@
 package tcp
 
 import (
+	"slices"
 	"syscall"
 	"time"
 
@@ -70,11 +71,7 @@ func (c *Conn) onTimer(now time.Duration) {
 		}
 	}
 	if c.state != StateClosed {
-		next := Never
-		for _, at := range t.due {
-			next = min(next, at)
-		}
-		c.wakeAt(next)
+		c.wakeAt(slices.Min(t.due[:]))
 	}
 }
 

@@ -69,7 +69,8 @@ func (t *timestamps) stamp(now time.Duration, options *option.Set) {
 		options.Has |= option.HasSync
 		options.Sync = option.FirstSync(t.micros(now))
 		if t.heard {
-			options.Sync.OTT, options.Sync.Echo = t.answer.OTT-int32(hidden/time.Microsecond), t.answer.Echo+uint32((hidden-t.echoBias)/time.Microsecond)
+			options.Sync.OTT = t.answer.OTT - int32(hidden/time.Microsecond)
+			options.Sync.Echo = t.answer.Echo + uint32((hidden-t.echoBias)/time.Microsecond)
 		}
 	}
 	if t.classic {

@@ -62,7 +62,8 @@ func (c *Conn) transmitOnce(now time.Duration) bool {
 		s.limitedUntil = s.next
 		return false
 	}
-	if last := s.closed && length == unsent; length < s.mss && !last && c.crowded() {
+	endsStream := s.closed && length == unsent
+	if length < s.mss && !endsStream && c.crowded() {
 		s.limitedUntil, s.crowdedUntil = s.next, s.next
 		return false
 	}
@@ -153,7 +154,8 @@ func (c *Conn) onSent(now time.Duration, bytes, pipe int, retransmit bool) {
 	s := &c.snd
 	s.lastSent = now
 	c.recovery.sent += bytes
-	if s.pacer.deferUntil = 0; s.control.PacingRate > 0 || s.pacer.rate > 0 || c.cfg.PacingSpread > 0 {
+	s.pacer.deferUntil = 0
+	if s.control.PacingRate > 0 || s.pacer.rate > 0 || c.cfg.PacingSpread > 0 {
 		c.chargePacer(now, bytes)
 	}
 	// Half a window in use justifies growth if slow start will double it, or

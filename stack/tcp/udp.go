@@ -63,7 +63,7 @@ func (h *Host) ListenUDP(local netip.AddrPort) (*UDPSocket, error) {
 // DialUDP returns a socket that is connected to one peer. The host chooses a local address
 // or port that is zero. The socket may share its port with others, and gets its own peer's datagrams.
 func (h *Host) DialUDP(local, remote netip.AddrPort) (*UDPSocket, error) {
-	id, err := h.name(local, remote, h.udp.taken)
+	id, err := h.chooseID(local, remote, h.udp.taken)
 	switch {
 	case h.cfg.LengthOnly:
 		return nil, syscall.EOPNOTSUPP

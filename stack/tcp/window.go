@@ -72,7 +72,8 @@ func (c *Conn) openableEdge() int64 {
 	r, m := &c.rcv, &c.host.memory
 	target := min(r.read+int64(r.size), r.next+65535<<(r.scale&scaleMask))
 	if m.underPressure() {
-		if target = min(target, c.scarceEdge()); m.exhausted() && target < r.offered {
+		target = min(target, c.scarceEdge())
+		if m.exhausted() && target < r.offered {
 			return target
 		}
 	}

@@ -25,7 +25,8 @@ type File struct {
 // Create starts a file that Commit will put at path.
 func Create(path string) (f *File, err error) {
 	f = &File{file: openUnnamed(path), path: path, temporary: path + "." + rand.Text()[:8] + ".partial"}
-	if f.unnamed = f.file != nil; !f.unnamed {
+	f.unnamed = f.file != nil
+	if !f.unnamed {
 		if f.file, err = os.OpenFile(f.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
 			return nil, err
 		}

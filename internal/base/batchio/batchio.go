@@ -36,7 +36,8 @@ type Caller struct {
 func (c *Caller) Read(fd int, requests []Request) {
 	empty := false
 	for i := c.viaRing(opRead, fd, requests); i < len(requests); i++ {
-		if r := &requests[i]; empty {
+		r := &requests[i]
+		if empty {
 			r.N, r.Errno = 0, unix.EAGAIN
 		} else {
 			r.call(unix.SYS_READ, fd)

@@ -18,8 +18,8 @@ func Nearest(word string, candidates []string) string {
 	best, fewest := "", 0
 	for _, candidate := range candidates {
 		lower := strings.ToLower(candidate)
-		edits := 2 * levenshtein.ComputeDistance(word, lower)
-		if edits == 4 && slices.Equal(slices.Sorted(slices.Values([]byte(word))), slices.Sorted(slices.Values([]byte(lower)))) {
+		edits := 2 * levenshtein.ComputeDistance(word, lower) // doubled, to leave room between one edit and two
+		if edits == 4 && slices.Equal(sortedBytes(word), sortedBytes(lower)) {
 			edits-- // swapped letters are the likelier slip
 		}
 		if best == "" || edits < fewest {
@@ -28,3 +28,5 @@ func Nearest(word string, candidates []string) string {
 	}
 	return best
 }
+
+func sortedBytes(text string) []byte { return slices.Sorted(slices.Values([]byte(text))) }

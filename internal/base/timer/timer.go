@@ -69,7 +69,8 @@ func (q *Queue) add(t *Timer) {
 	} else {
 		q.timers, q.places = append(q.timers, nil), append(q.places, 0)
 	}
-	t.ticket, q.timers[index], q.places[index] = index+1, t, int32(len(q.heap))
+	t.ticket = index + 1
+	q.timers[index], q.places[index] = t, int32(len(q.heap))
 	q.heap = append(q.heap, entry{})
 }
 

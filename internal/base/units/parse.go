@@ -4,6 +4,7 @@
 package units
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -31,7 +32,7 @@ type quantity struct {
 
 func tidy(text string) string { return strings.ToLower(strings.Join(strings.Fields(text), " ")) }
 
-func split(text, kind, example string) (quantity, error) {
+func parseQuantity(text, kind, example string) (quantity, error) {
 	if len(text) > maxTextLength {
 		return quantity{}, fmt.Errorf("%.20q... is too long for %s, such as %s", text, kind, example)
 	}
@@ -50,9 +51,9 @@ func split(text, kind, example string) (quantity, error) {
 	return quantity{value, digits, unit}, nil
 }
 
-// splitPositive is split for what cannot be below zero.
-func splitPositive(text, kind, example string) (quantity, error) {
-	q, err := split(text, kind, example)
+// parsePositive is parseQuantity for what cannot be below zero.
+func parsePositive(text, kind, example string) (quantity, error) {
+	q, err := parseQuantity(text, kind, example)
 	if err == nil && q.value < 0 {
 		err = fmt.Errorf("%q is negative; want %s, such as %s", text, kind, example)
 	}
@@ -65,9 +66,7 @@ func commaError(text, digits, unit string) error {
 	if strings.Count(digits, ",") > 1 || strings.Contains(digits, ".") || strings.HasSuffix(digits, ",") {
 		return fmt.Errorf("%q has a comma: write %s%s", text, grouped, unit)
 	}
-	if grouped = strings.TrimLeft(grouped, "0"); grouped == "" {
-		grouped = "0"
-	}
+	grouped = cmp.Or(strings.TrimLeft(grouped, "0"), "0")
 	return fmt.Errorf("%q is ambiguous, as a comma may mark decimals or thousands: write %s%s or %s%s", text, decimal, unit, grouped, unit)
 }
 
@@ -98,7 +97,7 @@ var (
 // ParseRate reads a rate such as 10mbit, 1.5 Gbit/s or 2mbyte/s, and returns
 // bits per second. Prefixes are decimal, unless written as in kibit.
 func ParseRate(text string) (float64, error) {
-	q, err := splitPositive(text, "a rate", "10mbit")
+	q, err := parsePositive(text, "a rate", "10mbit")
 	if err != nil || q.value == 0 && q.unit == "" {
 		return 0, err
 	}
@@ -129,7 +128,7 @@ func ParseRate(text string) (float64, error) {
 // ParseSize reads a size such as 1500, 125kb or 10 MB, and returns bytes.
 // Prefixes are powers of 1,024.
 func ParseSize(text string) (int64, error) {
-	q, err := splitPositive(text, "a size", "10MB")
+	q, err := parsePositive(text, "a size", "10MB")
 	if err != nil {
 		return 0, err
 	}
@@ -149,7 +148,7 @@ func ParseSize(text string) (int64, error) {
 
 // ParseBurst is ParseSize for a token bucket, which tc's users also give in bits: 32kbit is 4,096 bytes.
 func ParseBurst(text string) (int64, error) {
-	if q, err := splitPositive(text, "a size", "32kb"); err == nil && bitsPattern.MatchString(q.unit) {
+	if q, err := parsePositive(text, "a size", "32kb"); err == nil && bitsPattern.MatchString(q.unit) {
 		bits, err := ParseSize(q.digits + q.unit[:1])
 		return bits / 8, err
 	}
@@ -170,7 +169,7 @@ func ParseDuration(text string) (time.Duration, error) {
 
 // ParseSignedDuration is ParseDuration for offsets, which may be negative.
 func ParseSignedDuration(text string) (time.Duration, error) {
-	q, err := split(text, "a time", "10ms")
+	q, err := parseQuantity(text, "a time", "10ms")
 	if err != nil || q.value == 0 && q.unit == "" {
 		return 0, err
 	}
@@ -195,7 +194,7 @@ func ParseSignedDuration(text string) (time.Duration, error) {
 // ParsePercent reads a percentage from 0 to 100 and returns a ratio from 0 to
 // 1. The sign is optional, as in netem: 0.1 is 0.1%.
 func ParsePercent(text string) (float64, error) {
-	q, err := splitPositive(text, "a percentage", "0.5%")
+	q, err := parsePositive(text, "a percentage", "0.5%")
 	if err != nil {
 		return 0, err
 	}
@@ -207,7 +206,7 @@ func ParsePercent(text string) (float64, error) {
 
 // ParsePPM reads a signed ratio such as 500ppm or -0.05%, as clock drift is given.
 func ParsePPM(text string) (float64, error) {
-	q, err := split(text, "a ratio", "500ppm")
+	q, err := parseQuantity(text, "a ratio", "500ppm")
 	if err != nil || q.value == 0 && q.unit == "" {
 		return 0, err
 	}
@@ -221,6 +220,6 @@ func ParsePPM(text string) (float64, error) {
 // Split reads the number at the start of text, and returns it with the rest in
 // lower case. It is for units that only the caller knows, as in 2bdp.
 func Split(text string) (number float64, unit string, err error) {
-	q, err := splitPositive(text, "a number", "50")
+	q, err := parsePositive(text, "a number", "50")
 	return q.value, q.unit, err
 }

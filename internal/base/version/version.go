@@ -14,7 +14,7 @@ import (
 	"sync"
 )
 
-// Module is the path of knee's.
+// Module is the path of knee's Go module.
 const Module = "github.com/knee-tcp/knee"
 
 var (
@@ -40,11 +40,8 @@ func String() string {
 		return stamp
 	}
 	for _, m := range append([]*debug.Module{&buildInfo().Main}, buildInfo().Deps...) {
-		if m.Replace != nil {
-			m = &debug.Module{Path: m.Path, Version: m.Replace.Version}
-		}
-		if m.Path == Module && m.Version != "" && m.Version != "(devel)" {
-			return m.Version
+		if version := cmp.Or(m.Replace, m).Version; m.Path == Module && version != "" && version != "(devel)" {
+			return version
 		}
 	}
 	if sum := sourceSum(); sum != "" {
@@ -55,7 +52,7 @@ func String() string {
 
 // OwnProgram returns the name by which a user's own program with knee inside was started. It is empty for knee itself.
 func OwnProgram() string {
-	if path := buildInfo().Main.Path; path == Module || len(os.Args) == 0 {
+	if buildInfo().Main.Path == Module || len(os.Args) == 0 {
 		return ""
 	}
 	return os.Args[0]

@@ -39,10 +39,12 @@ func (r *Route) Put(packet []byte, protocol, trafficClass uint8, payloadLen int)
 		return
 	}
 	header := (*[IPv4Len]byte)(packet)
-	first, length, fifth := 0x4500|uint32(trafficClass), uint32(uint16(IPv4Len+payloadLen)), hopLimit<<8|uint32(protocol)
-	sum := first + length + dontFragment + fifth + uint32(r.sum)
-	be.PutUint64(header[:], uint64(first<<16|length)<<32|dontFragment)
-	be.PutUint32(header[8:], fifth<<16|uint32(^Add(uint16(sum), uint16(sum>>16))))
+	versionAndClass := 0x4500 | uint32(trafficClass)
+	length := uint32(uint16(IPv4Len + payloadLen))
+	hopsAndProtocol := hopLimit<<8 | uint32(protocol)
+	sum := versionAndClass + length + dontFragment + hopsAndProtocol + uint32(r.sum)
+	be.PutUint64(header[:], uint64(versionAndClass<<16|length)<<32|dontFragment)
+	be.PutUint32(header[8:], hopsAndProtocol<<16|uint32(^Add(uint16(sum), uint16(sum>>16))))
 	*(*[8]byte)(header[12:]) = [8]byte(r.addresses[:])
 }
 

@@ -110,7 +110,8 @@ func (m *openMaps) closeFrom(column int) {
 
 // addKey returns how many keys the map at that column now has.
 func (m *openMaps) addKey(column int) int {
-	if m.closeFrom(column + 1); len(*m) == 0 || (*m)[len(*m)-1].column < column {
+	m.closeFrom(column + 1)
+	if len(*m) == 0 || (*m)[len(*m)-1].column < column {
 		*m = append(*m, openMap{column: column})
 	}
 	inner := &(*m)[len(*m)-1]

@@ -11,7 +11,8 @@ import (
 // a bracket, a brace or a quote, null if it is empty or "null", and otherwise plain text.
 func Value(source, text string) (*Node, error) {
 	place := Place{Source: source}
-	switch text = strings.TrimSpace(text); {
+	text = strings.TrimSpace(text)
+	switch {
 	case text == "" || text == "null":
 		return &Node{Place: place}, nil
 	case !strings.Contains(`[{"'`, text[:1]):

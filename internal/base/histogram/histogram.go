@@ -3,7 +3,6 @@
 package histogram
 
 import (
-	"iter"
 	"math"
 	"math/bits"
 	"time"
@@ -112,17 +111,6 @@ func (h *Histogram) buckets(yield func(int, uint64) bool) {
 	}
 }
 
-// All yields the times counted, rounded and in rising order, with how often each came.
-func (h *Histogram) All() iter.Seq2[time.Duration, uint64] {
-	return func(yield func(time.Duration, uint64) bool) {
-		for bucket, n := range h.buckets {
-			if !yield(min(max(middleOf(bucket), h.min), h.max), n) {
-				return
-			}
-		}
-	}
-}
-
 // Merge adds everything that other has counted.
 func (h *Histogram) Merge(other *Histogram) {
 	if other.count == 0 {
@@ -181,26 +169,14 @@ func (h *Histogram) Quantile(q float64) time.Duration {
 		return h.min
 	}
 	if rank < h.count {
-		for d, n := range h.All() {
+		for bucket, n := range h.buckets {
 			if n >= rank {
-				return d
+				return min(max(middleOf(bucket), h.min), h.max)
 			}
 			rank -= n
 		}
 	}
 	return h.max
-}
-
-// CountAtMost returns how many of the times, rounded, do not exceed limit.
-func (h *Histogram) CountAtMost(limit time.Duration) uint64 {
-	var total uint64
-	for d, n := range h.All() {
-		if d > limit {
-			break
-		}
-		total += n
-	}
-	return total
 }
 
 // A Summary is a distribution as result files give it, in seconds.

@@ -55,3 +55,11 @@ func (t *TCP) Put(segment []byte) {
 	be.PutUint32(segment[12:], uint32(t.HeaderLen/4)<<28|uint32(t.Flags)<<16|uint32(t.Window))
 	be.PutUint32(segment[TCPChecksumOffset:], uint32(t.Checksum)<<16)
 }
+
+// IsBareAck reports whether the packet that ip was parsed from is a whole TCP
+// segment that takes no sequence number and resets nothing.
+func (ip *IP) IsBareAck(packet []byte) bool {
+	var tcp TCP
+	return ip.Protocol == ProtoTCP && ip.TotalLen == len(packet) && !ip.IsFragment() && tcp.Parse(packet[ip.HeaderLen:]) &&
+		ip.HeaderLen+int(tcp.HeaderLen) == len(packet) && tcp.Flags&(SYN|FIN|RST|ACK) == ACK
+}

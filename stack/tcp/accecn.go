@@ -1,6 +1,7 @@
 package tcp
 
-// Accurate ECN, RFC 9768. ecn.go negotiates it.
+// Accurate ECN, RFC 9768, whose sections and tables this file cites. ecn.go negotiates it.
+// The ACE field is the header's flags AE, CWR and ECE, read as a count of marked packets (section 3.2.2).
 //
 // Choices and deviations:
 //   - Only bare ACKs and the SYN-ACK carry the option, so that data segments keep one
@@ -70,7 +71,8 @@ func newAccurateECN(syn *segment) *accurateECN {
 	return &accurateECN{reflects: syn.ecn, peerCounter: aceStart}
 }
 
-// putSynAck returns the flags of a SYN-ACK. The second has no option, and the third no flags either.
+// putSynAck returns the flags of a SYN-ACK, given how many were sent before.
+// The second has no option, and the third no flags either (sections 3.1.4.2 and 3.2.3.2).
 func (a *accurateECN) putSynAck(o *outgoing, sent int) uint8 {
 	if sent == 0 {
 		a.putOption(o)
@@ -91,7 +93,7 @@ func (a *accurateECN) takeSynAck(s *segment) {
 	a.testOption(s)
 }
 
-// takeHandshakeAck follows table 4. A segment with data has the ordinary counter.
+// takeHandshakeAck follows section 3.2.2.1. A segment with data has the ordinary counter.
 func (a *accurateECN) takeHandshakeAck(s *segment) {
 	if s.span() > 0 || s.options.SACKCount > 0 {
 		return
@@ -123,6 +125,7 @@ func (a *accurateECN) count(point wire.ECN, length int) int {
 	return a.unreported
 }
 
+// noteRepeat drops our option if the same data keeps coming, since the path may be discarding the ACKs that carry it.
 func (a *accurateECN) noteRepeat(start int64) {
 	if start != a.repeatAt {
 		a.repeatAt, a.repeats = start, 0

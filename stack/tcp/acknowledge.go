@@ -38,7 +38,8 @@ func (c *Conn) tellsNothing(seg *segment, acked int64) bool {
 		seg.options.SACKCount == 0 && c.rack.probeEnd == 0
 }
 
-// inputAck handles the acknowledgment, window and SACK blocks of an acceptable segment.
+// inputAck handles the acknowledgment, window and SACK blocks of an acceptable segment
+// (RFC 9293 section 3.10.7.4, the fifth check). Start and acked are its two numbers, as offsets.
 func (c *Conn) inputAck(now time.Duration, seg *segment, start, acked int64) {
 	s := &c.snd
 	if acked < s.una {
@@ -90,11 +91,12 @@ func (c *Conn) inputAck(now time.Duration, seg *segment, start, acked int64) {
 	}
 }
 
-// updateWindow takes the peer's window unless the segment was overtaken, and reports whether it changed.
+// updateWindow takes the peer's window unless the segment was overtaken, and reports
+// whether it changed (RFC 9293 section 3.10.7.4, SND.WL1 and SND.WL2).
 func (c *Conn) updateWindow(now time.Duration, seg *segment, start, acked int64) bool {
 	s := &c.snd
 	window := s.windowOf(seg)
-	// A retransmission has an old sequence number, but a newer ACK shows that it is fresh.
+	// Unlike the RFC, a newer ACK is enough: a retransmission has an old sequence number and a fresh window.
 	if acked == s.windowAck && start < s.windowSeq {
 		return false
 	}
@@ -134,6 +136,7 @@ func (c *Conn) takeCumulative(now time.Duration, seg *segment, d *delivery, acke
 	s.buffer.trim(&c.host.memory, s.una, s.end)
 }
 
+// takeSACK marks the records that the blocks cover (RFC 6675 section 4, Update).
 func (c *Conn) takeSACK(seg *segment, d *delivery) {
 	s, b := &c.snd, &c.board
 	blocks := seg.options.SACK[:seg.options.SACKCount]
@@ -203,7 +206,7 @@ func (c *Conn) tellController(seg *segment, d *delivery, sample *cc.Ack, wasRedu
 	}
 }
 
-// credit applies the byte-counting rule.
+// credit returns the growth that an ACK earns, in segments, by the byte-counting rule (RFC 3465 section 2).
 func (c *Conn) credit(d *delivery) float64 {
 	s, rule := &c.snd, c.cfg.ByteCounting
 	if !d.advanced && !c.rack.reorderingSeen {
@@ -223,7 +226,7 @@ func (c *Conn) credit(d *delivery) float64 {
 	case c.recovery.afterTimeout(d.priorUna) && (rule != CountBytes || !c.sack):
 		return min(segments, 1) // the ACK may cover data that left the network long ago (RFC 3465 section 2.3)
 	case rule == ABC:
-		return min(segments, 2)
+		return min(segments, 2) // RFC 3465 section 2.3
 	case rule == ScaledABC:
 		return min(segments, (1+segments)/2, 1.5)
 	case c.cfg.MaxWindow != 0:
@@ -232,14 +235,14 @@ func (c *Conn) credit(d *delivery) float64 {
 	return segments
 }
 
-// onProgress restarts the timers after SND.UNA moved (RFC 6298 section 5).
+// onProgress restarts the timers after SND.UNA moved (RFC 6298 section 5, rules 5.2 and 5.3).
 func (c *Conn) onProgress(now time.Duration) {
 	s := &c.snd
 	if c.path.mss < c.path.ceiling {
 		c.tryLargerMTU(now)
 	}
 	if s.una < s.next {
-		if c.recovery.partialAcks <= 1 {
+		if c.recovery.partialAcks <= 1 { // RFC 6582 section 3.2, step 3
 			c.armRetransmit(now)
 		}
 		if c.recovery.mode == RACK {

@@ -15,6 +15,7 @@ func (r *receiver) setPolicy(policy ack.Policy) {
 
 // scheduleAck decides when one wire-sized segment is acknowledged, and reports
 // whether that ACK may merge with the next from the same offloaded packet.
+// The policy may delay it (RFC 9293 section 3.8.6.3), but not around a hole (RFC 5681 section 4.2).
 func (c *Conn) scheduleAck(now time.Duration, s *segment, length int, inOrder bool) bool {
 	r := &c.rcv
 	if inOrder {

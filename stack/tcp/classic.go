@@ -2,7 +2,7 @@ package tcp
 
 import "time"
 
-// recoverByCounting is Tahoe, Reno (RFC 5681 section 3.2) and NewReno (RFC 6582).
+// recoverByCounting is Tahoe, Reno (RFC 5681 section 3.2) and NewReno (RFC 6582 section 3.2).
 func (c *Conn) recoverByCounting(now time.Duration, d *delivery) {
 	switch {
 	case d.advanced:
@@ -21,7 +21,8 @@ func (c *Conn) onNewAck(now time.Duration, d *delivery) {
 		// Reno's fault: further losses in the window need three more duplicates, or a timeout.
 		r.open()
 	default:
-		// A partial ACK: deflate by what it covers, less the retransmission, and fill the next hole.
+		// A partial ACK: deflate by what it covers, less the retransmission, and
+		// fill the next hole (RFC 6582 section 3.2, step 3).
 		r.departed = max(r.departed-max(d.cumulative-1, 0), 0)
 		r.partialAcks++
 		d.lostBytes += c.markLost(now, c.board.records.head)
@@ -29,6 +30,7 @@ func (c *Conn) onNewAck(now time.Duration, d *delivery) {
 	}
 }
 
+// onDuplicateAck is limited transmit, fast retransmit and the inflation of the window (RFC 5681 section 3.2).
 func (c *Conn) onDuplicateAck(now time.Duration, d *delivery) {
 	r := &c.recovery
 	r.dupAcks++

@@ -7,6 +7,7 @@ import (
 )
 
 const (
+	// timeWaitPeriod is twice the life of a segment (RFC 9293 section 3.6.1), which we take to be 30 s.
 	timeWaitPeriod = 60 * time.Second
 	// orphanTimeout ends a closed connection whose peer never closes its half.
 	orphanTimeout = 60 * time.Second
@@ -15,7 +16,7 @@ const (
 	maxTimeWait = 1 << 14
 )
 
-// onFin handles the peer's FIN once all data before it has come.
+// onFin handles the peer's FIN once all data before it has come (RFC 9293 section 3.10.7.4, the eighth check).
 func (c *Conn) onFin(now time.Duration) {
 	c.rcv.next++
 	c.rcv.finReceived, c.rcv.ackDue = true, true
@@ -30,6 +31,7 @@ func (c *Conn) onFin(now time.Duration) {
 	}
 }
 
+// onFinAcked follows RFC 9293 section 3.10.7.4, the fifth check.
 func (c *Conn) onFinAcked(now time.Duration) {
 	switch c.state {
 	case StateFinWait1:
@@ -56,6 +58,7 @@ func (c *Conn) enterTimeWait(now time.Duration) {
 }
 
 // yieldsTo reports whether s is a SYN that may reopen c from TIME-WAIT (RFC 6191 section 2).
+// Unlike the RFC, if c had no timestamps, the sequence number decides even for a SYN that offers them.
 func (c *Conn) yieldsTo(s *segment) bool {
 	if s.Flags&(wire.SYN|wire.ACK|wire.RST) != wire.SYN {
 		return false

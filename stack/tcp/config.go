@@ -41,7 +41,7 @@ type Config struct {
 	SyncOption, NoSyncOption bool
 	// NoTimestamps turns RFC 7323 timestamps off.
 	NoTimestamps bool
-	// NoLimitedTransmit stops the first two duplicate ACKs from releasing data (RFC 3042).
+	// NoLimitedTransmit stops the first two duplicate ACKs from releasing data (RFC 5681 section 3.2).
 	NoLimitedTransmit bool
 	// ECN offers and accepts explicit congestion notification (RFC 3168).
 	ECN bool
@@ -53,7 +53,8 @@ type Config struct {
 	// TrafficClass is the IP header's DSCP, in the upper six bits.
 	TrafficClass uint8
 
-	// InitialWindow is in segments. The default is 10 (RFC 6928).
+	// InitialWindow is in segments. The default is 10 (RFC 6928 section 2),
+	// without the RFC's cap of 14,600 bytes.
 	InitialWindow int
 	// MaxWindow caps the unacknowledged data, in segments. Zero is no cap.
 	MaxWindow int
@@ -71,7 +72,8 @@ type Config struct {
 	// over this fraction of the RTT. Zero leaves it unpaced.
 	PacingSpread float64
 
-	// MinRTO is the shortest retransmission timeout. The default is 200 ms.
+	// MinRTO is the shortest retransmission timeout. The default is 200 ms,
+	// where RFC 6298 section 2 asks for a second.
 	MinRTO time.Duration
 	// KeepAlive is the silence after which the peer is probed, and the time
 	// between probes; nine unanswered ones end the connection. Zero is never.

@@ -26,7 +26,7 @@ const (
 	Finished
 )
 
-// A Conn is one TCP connection. No method blocks or calls the handler.
+// A Conn is one TCP connection (RFC 9293 section 3.3.1). No method blocks or calls the handler.
 //
 // Inside, sequence numbers are 64-bit offsets from the SYN, so they never wrap
 // and the first byte of data is at offset 1.

@@ -60,7 +60,7 @@ func (h *Host) SendDatagram(now time.Duration, d Datagram) error {
 		var ip wire.IP
 		ip.Parse(o.bytes[:])
 		binary.BigEndian.PutUint16(d.Data[at:], 0)
-		// All ones is also zero, and UDP reserves the other form for "no checksum".
+		// All ones is also zero, and UDP reserves the other form for "no checksum" (RFC 1122 section 4.1.3.4).
 		binary.BigEndian.PutUint16(d.Data[at:], ^(datagramSum(&ip, d.Data) % 0xffff))
 	}
 	if ipLen+length > h.cfg.MTU {
@@ -97,6 +97,7 @@ func (h *Host) inputDatagram(now time.Duration, ip *wire.IP, body []byte, in *In
 	}
 }
 
+// validUDP checks the checksum, which only IPv4 may leave out (RFC 1122 section 4.1.3.4).
 func validUDP(ip *wire.IP, body []byte) bool {
 	if len(body) < wire.UDPLen {
 		return false

@@ -25,7 +25,7 @@ func (s *segment) has(flags wire.Flags) bool { return s.Flags&flags != 0 }
 
 func (s *segment) hasOption(kinds option.Kinds) bool { return s.options.Has&kinds != 0 }
 
-// span returns how many sequence numbers the segment takes.
+// span returns how many sequence numbers the segment takes: SEG.LEN of RFC 9293 section 3.4.
 func (s *segment) span() int {
 	return s.length + int(s.Flags&wire.FIN) + int(s.Flags&wire.SYN>>1)
 }
@@ -73,7 +73,7 @@ func (h *Host) inputIP(now time.Duration, in *Incoming, looped bool) {
 		in.Verified, in.SegmentSize = false, 0
 	}
 	switch {
-	case ip.Protocol == wire.ProtoTCP && !in.Verified && wire.Sum(ip.PseudoSum(), body) != 0xffff:
+	case ip.Protocol == wire.ProtoTCP && !in.Verified && wire.Sum(ip.PseudoSum(), body) != 0xffff: // RFC 9293 section 3.1
 		h.stats.Malformed++
 	case ip.Protocol == wire.ProtoTCP:
 		h.inputTCP(now, body, ip.TotalLen-ip.HeaderLen, ip.ECN(), in)
@@ -99,6 +99,7 @@ func (h *Host) admits(ip *wire.IP, packet []byte, looped bool) bool {
 	return h.inForUs || looped
 }
 
+// intact checks a packet's length, and the checksum of an IPv4 header (RFC 1122 section 3.2.1.2).
 func (h *Host) intact(ip *wire.IP, packet []byte) bool {
 	return h.cfg.LengthOnly || ip.TotalLen <= len(packet) && (ip.Is6() || wire.Sum(0, packet[:ip.HeaderLen]) == 0xffff)
 }

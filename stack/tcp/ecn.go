@@ -72,7 +72,8 @@ func (e *ecnState) takeRepeatedSyn(syn *segment) bool {
 	return !e.enabled || ace == 0 || ace == synClassic
 }
 
-// putSyn completes a SYN or a SYN-ACK, of which some have been sent before.
+// putSyn completes a SYN or a SYN-ACK, given how many were sent before
+// (RFC 3168 section 6.1.1, RFC 9768 sections 3.1.1 and 3.1.4).
 func (e *ecnState) putSyn(o *outgoing, sent int) {
 	var ace uint8
 	switch isAnswer := o.header.Flags&wire.ACK != 0; {
@@ -91,6 +92,7 @@ func (e *ecnState) putSyn(o *outgoing, sent int) {
 
 func (e *ecnState) isL4S() bool { return e.use == cc.ECNL4S && e.accurate != nil }
 
+// noteReduction puts CWR on our next new data (RFC 3168 section 6.1.2).
 func (e *ecnState) noteReduction() { e.reduced = e.enabled && e.accurate == nil }
 
 func (e *ecnState) setsCWR() bool {
@@ -131,7 +133,7 @@ func (c *Conn) recordMarks(now time.Duration, s *segment) {
 	}
 }
 
-// readMarks puts in the sample what an ACK reports.
+// readMarks puts in the sample what an ACK reports (RFC 3168 section 6.1.2, RFC 9768 section 3.2.2.2).
 func (c *Conn) readMarks(seg *segment, d *delivery, sample *cc.Ack) {
 	if a := c.ecn.accurate; a == nil {
 		sample.ECE = seg.has(wire.ECE)

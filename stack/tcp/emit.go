@@ -53,6 +53,7 @@ func (h *Host) emit(now time.Duration, route *route) {
 	h.output(now, p, route.loops)
 }
 
+// tcpChecksum follows RFC 9293 section 3.1.
 func (p *Packet) tcpChecksum(route *wire.Route, tcpHeader []byte) uint16 {
 	sum := route.PseudoSum(wire.ProtoTCP, len(tcpHeader)+p.PayloadLen)
 	if p.PartialChecksum {

@@ -15,7 +15,7 @@ const (
 	reassemblyTimeout = 30 * time.Second
 )
 
-// A reassembler joins IP fragments (RFC 791, RFC 8200 section 4.5).
+// A reassembler joins IP fragments (RFC 1122 section 3.3.2, RFC 8200 section 4.5).
 type reassembler struct{ pending []*partialPacket } // oldest first
 
 type fragmentKey struct {
@@ -70,7 +70,7 @@ func (r *reassembler) find(now time.Duration, key fragmentKey) int {
 	return len(r.pending) - 1
 }
 
-// add returns false if the fragment overlaps another or contradicts the length (RFC 5722).
+// add returns false if the fragment overlaps another or contradicts the length (RFC 8200 section 4.5).
 func (p *partialPacket) add(ip *wire.IP, body []byte) bool {
 	end := ip.FragmentOffset + len(body)
 	piece := span{int64(ip.FragmentOffset), int64(end)}
@@ -92,6 +92,7 @@ func (p *partialPacket) add(ip *wire.IP, body []byte) bool {
 	return true
 }
 
+// sendFragments cuts a datagram to the MTU (RFC 1122 section 3.3.3, RFC 8200 section 4.5).
 func (h *Host) sendFragments(now time.Duration, d Datagram) {
 	h.fragmentID++
 	size := (h.cfg.MTU - wire.FragmentHeaderLen(d.Local)) &^ 7

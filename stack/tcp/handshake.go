@@ -35,8 +35,8 @@ func (h *Host) Dial(now time.Duration, localPort uint16, remote netip.AddrPort, 
 	return h.DialFrom(now, netip.AddrPortFrom(netip.Addr{}, localPort), remote, cfg)
 }
 
-// DialFrom starts a connection. The host chooses a local address or port that is
-// zero. A Connected or a Finished event tells how the handshake ended.
+// DialFrom starts a connection (RFC 9293 section 3.10.1). The host chooses a local address
+// or port that is zero. A Connected or a Finished event tells how the handshake ended.
 func (h *Host) DialFrom(now time.Duration, local, remote netip.AddrPort, cfg *Config) (*Conn, error) {
 	cfg = cmp.Or(cfg, &defaultConfig)
 	if err := cfg.Check(); err != nil {
@@ -79,7 +79,7 @@ func (h *Host) openPassive(now time.Duration, syn *segment, cfg *Config, iss uin
 	return c
 }
 
-// initialSequence follows RFC 6528.
+// initialSequence is a 4 µs clock plus a keyed hash (RFC 9293 section 3.4.1).
 func (h *Host) initialSequence(now time.Duration, id connID) uint32 {
 	if h.fixedISN != nil {
 		return *h.fixedISN
@@ -101,7 +101,8 @@ func offeredMSS(syn *segment) int {
 	return icmpFor(syn.id.remote).smallestMTU - wire.IPLen(syn.id.remote) - wire.TCPLen
 }
 
-// sendSyn sends our SYN, or our SYN-ACK, for the first time or again.
+// sendSyn sends our SYN, or our SYN-ACK, for the first time or again (RFC 9293 section 3.5).
+// A SYN-ACK offers window scaling only if the SYN did (RFC 7323 section 2.2).
 func (c *Conn) sendSyn(now time.Duration) {
 	o := c.host.begin(&c.id, c.trafficClass(wire.NotECT))
 	header, options := &o.header, &o.options
@@ -135,7 +136,7 @@ func (c *Conn) negotiate(now time.Duration, syn *segment) {
 	c.rcv.irs, c.rcv.next, c.rcv.lastAcked = syn.Seq, 1, 1
 	c.handshake.scaled = syn.hasOption(option.HasWindowScale)
 	if c.handshake.scaled {
-		c.snd.scale = min(syn.options.WindowScale, maxWindowScale)
+		c.snd.scale = min(syn.options.WindowScale, maxWindowScale) // RFC 7323 section 2.3
 	} else {
 		c.rcv.scale = 0
 	}
@@ -143,7 +144,7 @@ func (c *Conn) negotiate(now time.Duration, syn *segment) {
 	c.ecn.negotiate(syn)
 	c.ecn.givesFeedback = syn.hasOption(option.HasFeedbackRequest)
 	c.stamps.negotiate(syn)
-	c.path.ceiling = min(c.localMSS(), offeredMSS(syn))
+	c.path.ceiling = min(c.localMSS(), offeredMSS(syn)) // RFC 9293 section 3.7.1
 	c.path.mss = c.path.ceiling
 	c.snd.mss = c.path.mss - c.optionOverhead()
 	c.snd.setWindow(0, 1, int(syn.Window))
@@ -169,7 +170,7 @@ func (c *Conn) inputSynSent(now time.Duration, s *segment) {
 		c.establish(now, s)
 		c.rcv.ackDue = true
 		c.rcv.ackAlone = c.ecn.accurate != nil // only a bare ACK can reflect the SYN-ACK's ECN field (RFC 9768 section 3.2.2.1)
-	default: // simultaneous open
+	default: // simultaneous open (RFC 9293 section 3.5)
 		c.negotiate(now, s)
 		c.state = StateSynReceived
 		c.sendSyn(now)
@@ -189,7 +190,8 @@ func (c *Conn) inputRepeatedSyn(now time.Duration, s *segment) {
 	}
 }
 
-// completeHandshake handles the ACK field in SYN-RECEIVED, and reports whether it established the connection.
+// completeHandshake handles the ACK field in SYN-RECEIVED (RFC 9293 section 3.10.7.4,
+// the fifth check), and reports whether it established the connection.
 func (c *Conn) completeHandshake(now time.Duration, s *segment) bool {
 	if s.Ack != c.snd.seqOf(1) {
 		c.host.refuse(now, s)
@@ -220,7 +222,7 @@ func (c *Conn) establish(now time.Duration, s *segment) {
 	c.handshake.leaveForwarder()
 	c.recovery.init(c.cfg.Recovery, c.sack)
 	c.stopTimer(timerRetransmit)
-	if c.handshake.syns == 1 && !c.handshake.deferred {
+	if c.handshake.syns == 1 && !c.handshake.deferred { // Karn's rule (RFC 6298 section 3)
 		sample := max(s.arrived-c.handshake.sentAt, 0)
 		if c.stamps.sync && c.stamps.echoes(s, c.handshake.sentAt) {
 			// A proxy may hold a SYN while it dials onward, and the option tells how long.

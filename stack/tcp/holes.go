@@ -2,6 +2,9 @@ package tcp
 
 import "github.com/knee-tcp/knee/option"
 
+// Data that arrives above a hole is held until the hole is filled, and reported by SACK meanwhile.
+
+// hold notes such data. Its span is the first to be reported (RFC 2018 section 4).
 func (r *receiver) hold(data span) {
 	merged, duplicate := r.held.add(data)
 	r.noteDuplicate(duplicate)
@@ -34,6 +37,7 @@ func (r *receiver) forgetRecent(covered span) {
 	r.recentCount = kept
 }
 
+// noteDuplicate keeps the first run of data that came twice (RFC 2883 section 4.2).
 func (r *receiver) noteDuplicate(data span) {
 	if r.duplicate.empty() {
 		r.duplicate = data
@@ -42,7 +46,7 @@ func (r *receiver) noteDuplicate(data span) {
 	}
 }
 
-// putSACK lists the duplicate (RFC 2883), then the held spans.
+// putSACK lists the duplicate (RFC 2883 section 4), then the held spans.
 func (r *receiver) putSACK(options *option.Set) {
 	add := func(s span) {
 		if !s.empty() && int(options.SACKCount) < len(options.SACK) {

@@ -51,6 +51,7 @@ func (h *Host) inputICMP(now time.Duration, ip *wire.IP, body []byte, in *Incomi
 	dialect := icmpFor(from)
 	switch kind := body[0]; {
 	case kind == dialect.echoRequest && h.owns(to): // a proxy cannot know that another host is up
+		// The reply returns the request's data (RFC 1122 section 3.2.2.6, RFC 4443 section 4.2).
 		h.icmp = append(h.icmp[:0], body...)
 		h.icmp[0] = dialect.echoReply
 		// A request that fitted has a reply that fits.
@@ -82,7 +83,7 @@ func (h *Host) inputICMPError(now time.Duration, dialect *icmpDialect, message [
 		}
 	case wire.ProtoUDP:
 		if u := h.udp.connected[id]; u != nil && message[0] == dialect.unreachable && message[1] == dialect.portUnreachableCode {
-			u.refused = true
+			u.refused = true // RFC 1122 section 4.1.3.3
 			u.notify(now)
 		}
 	}
@@ -102,13 +103,15 @@ func (c *Conn) onICMPError(now time.Duration, dialect *icmpDialect, message []by
 	default:
 		c.softError = syscall.EHOSTUNREACH
 	}
-	// An open connection outlives errors, and reports the last if it times out (RFC 5461).
+	// RFC 9293 section 3.9.2.2, with the two common departures that it describes: any error ends
+	// a handshake, and none ends an open connection, which reports the last if it times out.
 	if c.state.handshaking() {
 		c.destroy(now, c.softError)
 	}
 }
 
-// sendPortUnreachable answers UDP. On the link it does so at a limited rate (RFC 4443 section 2.4).
+// sendPortUnreachable answers UDP (RFC 1122 section 4.1.3.1).
+// On the link it does so at a limited rate (RFC 4443 section 2.4).
 func (h *Host) sendPortUnreachable(now time.Duration, ip *wire.IP, packet, datagram []byte) {
 	sender := ip.SrcAddr()
 	if !h.owns(sender) {
@@ -125,7 +128,7 @@ func (h *Host) sendPortUnreachable(now time.Duration, ip *wire.IP, packet, datag
 	h.sendUnreachable(now, ip.DstAddr(), sender, icmpFor(sender).portUnreachableCode, packet)
 }
 
-// sendUnreachable quotes as much of a packet as any path carries.
+// sendUnreachable quotes as much of a packet as any path carries (RFC 4443 section 3.1).
 func (h *Host) sendUnreachable(now time.Duration, from, to netip.Addr, code byte, packet []byte) {
 	dialect := icmpFor(to)
 	room := min(dialect.smallestMTU, h.cfg.MTU) - wire.IPLen(to) - wire.ICMPLen

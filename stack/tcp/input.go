@@ -15,7 +15,7 @@ const challengeInterval = 100 * time.Millisecond
 // input follows the steps of RFC 9293 section 3.10.7.4.
 func (c *Conn) input(now time.Duration, s *segment) {
 	start, stamped := c.rcv.offsetOf(s.Seq), c.stamps.inUse()
-	// Header prediction (Jacobson, 1990): the next segment of an open connection needs no screening.
+	// Header prediction (RFC 7323 section 5.6): the next segment of an open connection needs no screening.
 	predicted := start == c.rcv.next && c.state == StateEstablished && s.Flags&(wire.SYN|wire.RST|wire.ACK) == wire.ACK
 	needsScreening := !predicted || stamped && c.stamps.tooOld(s)
 	if needsScreening && !c.screen(now, s, start) {
@@ -48,7 +48,7 @@ func (c *Conn) input(now time.Duration, s *segment) {
 	}
 }
 
-// screen handles all that comes before the acknowledgment, and reports whether the segment goes on to that.
+// screen handles the checks before the fifth, that of the ACK field, and reports whether the segment goes on to it.
 func (c *Conn) screen(now time.Duration, s *segment, start int64) bool {
 	switch {
 	case c.state == StateSynSent:
@@ -87,7 +87,7 @@ func (c *Conn) inputReset(now time.Duration, s *segment) {
 	}
 }
 
-// inputUnacceptable answers a segment that is stale or outside the window.
+// inputUnacceptable answers a segment that is stale or outside the window (RFC 9293 section 3.10.7.4, the first check).
 func (c *Conn) inputUnacceptable(now time.Duration, s *segment, start int64) {
 	if s.isBare() || c.state == StateSynReceived {
 		c.challenge(now)
@@ -114,11 +114,11 @@ func (c *Conn) inputUnacceptable(now time.Duration, s *segment, start int64) {
 		}
 	}
 	if c.state == StateTimeWait && s.has(wire.FIN) && end == c.rcv.next {
-		c.setTimer(timerLinger, now+timeWaitPeriod)
+		c.setTimer(timerLinger, now+timeWaitPeriod) // RFC 9293 section 3.10.7.4, the eighth check
 	}
 }
 
-// challenge tells the peer where we are, unless we did so a moment ago.
+// challenge tells the peer where we are, unless we did so a moment ago (RFC 5961 sections 3.2 and 7).
 func (c *Conn) challenge(now time.Duration) {
 	if now >= c.nextChallenge {
 		c.nextChallenge = now + challengeInterval

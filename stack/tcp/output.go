@@ -24,7 +24,7 @@ func (c *Conn) beginSegment(now time.Duration, offset int64, ecn wire.ECN) *outg
 	o := c.host.begin(&c.id, c.trafficClass(ecn))
 	o.header.Seq, o.header.Ack, o.header.Flags, o.header.Window = c.snd.seqOf(offset), c.rcv.seqOf(c.rcv.next), wire.ACK, window
 	if c.ecn.echoing {
-		o.header.Flags |= wire.ECE
+		o.header.Flags |= wire.ECE // RFC 3168 section 6.1.3
 	} else if a := c.ecn.accurate; a != nil {
 		a.putCounter(o)
 	}
@@ -35,7 +35,8 @@ func (c *Conn) beginSegment(now time.Duration, offset int64, ecn wire.ECN) *outg
 }
 
 // sendAck sends a bare ACK. Only these carry SACK blocks, so that data
-// segments keep one size; out-of-order data always draws one.
+// segments keep one size; out-of-order data always draws one. It is not ECN-capable
+// (RFC 3168 section 6.1.4), unless ACK congestion control was agreed.
 func (c *Conn) sendAck(now time.Duration) {
 	r := &c.rcv
 	o := c.beginSegment(now, c.snd.acceptableOffset(), ectIf(c.ecn.getsFeedback))
@@ -51,7 +52,8 @@ func (c *Conn) sendAck(now time.Duration) {
 	c.onAckSent(now)
 }
 
-// sendProbe sends an old sequence number, which the peer must answer with an ACK.
+// sendProbe sends an old sequence number, which the peer must answer with an ACK (RFC 9293
+// section 3.8.4). It is not ECN-capable (RFC 3168 section 6.1.6).
 func (c *Conn) sendProbe(now time.Duration) {
 	c.beginSegment(now, c.snd.una-1, wire.NotECT)
 	c.host.emit(now, &c.route)
@@ -77,10 +79,10 @@ func (c *Conn) sendPacket(now time.Duration, data span, retransmit bool) {
 		o.header.Flags |= wire.FIN
 	}
 	if payloadEnd == s.end && payloadEnd > data.start {
-		o.header.Flags |= wire.PSH
+		o.header.Flags |= wire.PSH // RFC 9293 section 3.9.1.2
 	}
 	if c.ecn.reduced && fresh {
-		o.header.Flags |= wire.CWR
+		o.header.Flags |= wire.CWR // RFC 3168 section 6.1.2
 		c.ecn.reduced = false
 	}
 	if c.ecn.givesFeedback {

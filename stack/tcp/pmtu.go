@@ -10,7 +10,7 @@ const (
 	minMTU = MinMSS + wire.IPv6Len + wire.TCPLen
 	// blackHoleTimeouts in a row suggest that large packets vanish without an error.
 	blackHoleTimeouts = 4
-	// mtuRetryInterval is how long a lowered MTU is believed (RFC 1191 section 6.3).
+	// mtuRetryInterval is how long a lowered MTU is believed (RFC 1191 section 6.3, RFC 8201 section 5.3).
 	mtuRetryInterval = 10 * time.Minute
 )
 
@@ -28,8 +28,8 @@ type pathMTU struct {
 
 func (c *Conn) mssForMTU(mtu int) int { return mtu - wire.IPLen(c.id.remote) - wire.TCPLen }
 
-// onTooBig follows RFC 1191 and RFC 8201. The loss says nothing of congestion,
-// so the data goes again without a reduction.
+// onTooBig is path MTU discovery (RFC 9293 section 3.7.2, RFC 8201 sections 4 and 5.4).
+// The loss says nothing of congestion, so the data goes again without a reduction.
 func (c *Conn) onTooBig(now time.Duration, mtu int) {
 	mss := c.mssForMTU(max(mtu, icmpFor(c.id.remote).smallestMTU))
 	if mss >= c.path.mss || !c.state.sending() {

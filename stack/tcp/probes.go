@@ -42,10 +42,11 @@ func (c *Conn) armPersist(now time.Duration) {
 	}
 }
 
+// onPersistTimer probes a closed window, ever less often (RFC 9293 section 3.8.6.1).
 func (c *Conn) onPersistTimer(now time.Duration) {
 	s := &c.snd
 	if usable := c.usableWindow(); usable > 0 {
-		// The window is small but will not grow: silly-window avoidance gives way.
+		// The window is small but will not grow: silly-window avoidance gives way (RFC 9293 section 3.8.6.2.1).
 		// The peer's buffer may have shrunk, so this is the size to expect from now on.
 		s.largestOffer = s.peerWindow
 		c.leavePersist(now)
@@ -77,5 +78,6 @@ func (c *Conn) onWindowReopened(now time.Duration) {
 	c.armRetransmit(now)
 }
 
-// mayGiveUpOnWindow reports whether a peer that answers with a closed window can time out (RFC 6429).
+// mayGiveUpOnWindow reports whether a peer that answers with a closed window can time out. It cannot
+// (RFC 9293 section 3.8.6.1), unless the application has set a limit or has gone.
 func (c *Conn) mayGiveUpOnWindow() bool { return c.orphan || c.cfg.UserTimeout != 0 }

@@ -6,7 +6,7 @@ import (
 	"github.com/knee-tcp/knee/stack/ack"
 )
 
-// rack is the state of RACK-TLP (RFC 8985).
+// rack is the state of RACK-TLP, RFC 8985, whose sections this file cites (here section 5.3).
 type rack struct {
 	// order and rtt describe the most recently sent segment that was delivered.
 	order sendOrder
@@ -37,7 +37,8 @@ func (k *rack) onDelivered(r *record, i int, rtt, minRTT time.Duration) {
 	}
 }
 
-// widenReorderWindow allows for more reordering after a needless retransmission, once per round trip.
+// widenReorderWindow allows for more reordering after a needless retransmission, once
+// per round trip (section 6.2, step 4).
 func (c *Conn) widenReorderWindow() {
 	const persistence = 16
 	k := &c.rack
@@ -49,7 +50,7 @@ func (c *Conn) widenReorderWindow() {
 	}
 }
 
-// reorderWindow is step 4.
+// reorderWindow is step 4 of section 6.2.
 func (c *Conn) reorderWindow() time.Duration {
 	k := &c.rack
 	if !k.reorderingSeen && (c.recovery.phase >= phaseRepair || c.board.sackedCount >= dupThresh) {
@@ -61,6 +62,7 @@ func (c *Conn) reorderWindow() time.Duration {
 	return min(time.Duration(1+k.widenings)*c.rtt.least/4, c.rtt.smoothed)
 }
 
+// recoverByTime handles one ACK (sections 6.2 and 7.4).
 func (c *Conn) recoverByTime(now time.Duration, seg *segment, d *delivery, repeated bool) {
 	c.rack.priorHighest = c.rack.highest
 	if c.rack.probeEnd != 0 {
@@ -78,7 +80,7 @@ func (c *Conn) onReorderTimer(now time.Duration) {
 	}
 }
 
-// detectLoss is step 5, for what was known at the given time. First
+// detectLoss is step 5 of section 6.2, for what was known at the given time. First
 // transmissions and retransmissions are each in order of time, so each scan
 // stops at the first segment that may still arrive.
 func (c *Conn) detectLoss(now, known time.Duration) (lostBytes int) {
@@ -157,7 +159,7 @@ func (c *Conn) onTailProbeTimer(now time.Duration) {
 	c.armRetransmit(now)
 }
 
-// checkTailProbe follows section 7.4: a probe that repaired a loss still costs a reduction.
+// checkTailProbe follows section 7.4.2: a probe that repaired a loss still costs a reduction.
 func (c *Conn) checkTailProbe(now time.Duration, d *delivery, bareDuplicate bool) {
 	s, k := &c.snd, &c.rack
 	switch {

@@ -66,18 +66,19 @@ func (r *receiver) storedEnd() int64 {
 	return r.dataEnd()
 }
 
-// acceptable is RFC 9293's test, widened to the right edge itself so that a
+// acceptable is the test of RFC 9293 section 3.4, widened to the right edge itself so that a
 // closed window still takes ACKs and a FIN.
 func (r *receiver) acceptable(start int64, length int) bool {
 	return start <= max(r.edge, r.next) && start+int64(max(length, 1)) > r.next
 }
 
-// inputData takes the payload and FIN of an acceptable segment, one wire-sized piece at a time.
+// inputData takes the payload and FIN of an acceptable segment, one wire-sized piece at a time
+// (RFC 9293 section 3.10.7.4, the seventh and eighth checks).
 func (c *Conn) inputData(now time.Duration, s *segment, start int64) {
 	r := &c.rcv
 	end := start + int64(s.length)
 	if c.orphan && s.length > 0 && end > r.next {
-		c.abort(now, syscall.ECONNRESET)
+		c.abort(now, syscall.ECONNRESET) // nothing will read it (RFC 9293 section 3.6.1)
 		return
 	}
 	if s.has(wire.FIN) && r.finAt == 0 && end <= r.edge && end >= r.storedEnd() {

@@ -6,9 +6,10 @@ import (
 	"github.com/knee-tcp/knee/cc"
 )
 
-const dupThresh = 3
+const dupThresh = 3 // RFC 5681 section 3.2
 
-// A phase lasts until all data that was in flight at its start is acknowledged.
+// A phase lasts until all data that was in flight at its start is acknowledged
+// (RFC 6582 section 3.2, RFC 6675 section 5).
 type phase uint8
 
 const (
@@ -27,14 +28,14 @@ type recovery struct {
 
 	dupAcks int
 	// departed counts segments that duplicate ACKs without SACK show to have
-	// left the network. It stands for RFC 5681's inflation of the window.
+	// left the network. It stands for the inflation of the window in RFC 5681 section 3.2.
 	departed    int
 	partialAcks int // NewReno's, in this phase
 
-	// Proportional rate reduction (RFC 6937).
+	// Proportional rate reduction (RFC 6937 section 3): RecoverFS, prr_delivered, prr_out, and the window that they give.
 	flightAtStart, delivered, sent, window int
 
-	// rescued and rescueCursor serve rules 4 and 3 of RFC 6675's NextSeg.
+	// rescued and rescueCursor serve rules 4 and 3 of NextSeg (RFC 6675 section 4).
 	rescued      bool
 	rescueCursor int
 }
@@ -78,7 +79,7 @@ func (c *Conn) runRecovery(now time.Duration, seg *segment, d *delivery, repeate
 // answerMark starts an episode for an ACK that reports a mark, unless the controller answers each itself.
 func (c *Conn) answerMark(now time.Duration) {
 	c.undo.possible = false
-	// Echoes of one mark go on until our CWR, which follows point, is acknowledged.
+	// Echoes of one mark go on until our CWR, which follows point, is acknowledged (RFC 3168 section 6.1.2).
 	if r := &c.recovery; r.phase == phaseOpen && c.snd.una > r.point && !c.ecn.isL4S() {
 		c.reduce(now, phaseMarked, true)
 	}
@@ -102,7 +103,8 @@ func (c *Conn) reduce(now time.Duration, next phase, ecn bool) {
 	c.trace(now, TraceRecovery, s.una, 0, cause)
 }
 
-// startRepair enters fast recovery with a fast retransmission. Some record must be marked lost.
+// startRepair enters fast recovery with a fast retransmission (RFC 5681 section 3.2,
+// RFC 6675 section 5). Some record must be marked lost.
 func (c *Conn) startRepair(now time.Duration) {
 	r := &c.recovery
 	if r.phase == phaseOpen {
@@ -134,7 +136,8 @@ func (c *Conn) markLost(now time.Duration, i int) int {
 }
 
 // reduceProportionally sets the window for this ACK, so that the data in
-// flight meets the controller's window as the episode ends.
+// flight meets the controller's window as the episode ends (RFC 6937 section 3).
+// The RFC has a conservative bound and a slow-start bound; this chooses between them on each ACK.
 func (c *Conn) reduceProportionally(d *delivery) {
 	s, r := &c.snd, &c.recovery
 	r.delivered += d.bytes

@@ -35,7 +35,7 @@ func (c *Conn) retransmit(now time.Duration, i int) {
 	c.sendData(now, data, true)
 	c.onSent(now, length, c.pipe(), true)
 	// A fast retransmission gets a whole timeout to be answered. NewReno's
-	// later ones do not: that is the Impatient variant of RFC 6582 section 4.
+	// later ones get it only at the first partial ACK (RFC 6582 section 3.2, step 3).
 	if i == b.records.head && c.recovery.partialAcks <= 1 {
 		c.armRetransmit(now)
 	}

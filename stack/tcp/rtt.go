@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	initialRTO = time.Second
-	maxRTO     = 60 * time.Second
+	initialRTO = time.Second      // RFC 6298 section 2, rule 2.1
+	maxRTO     = 60 * time.Second // rule 2.5
 	maxBackoff = 24
 )
 
@@ -26,6 +26,7 @@ type rttEstimator struct {
 	promptAcks     uint8 // lone ACKs in a row that a delaying peer would not have sent
 }
 
+// addTimerSample follows RFC 6298 section 2, rules 2.2 and 2.3.
 func (e *rttEstimator) addTimerSample(sample time.Duration) {
 	e.backoff = 0
 	if !e.timed {
@@ -43,15 +44,15 @@ func (e *rttEstimator) addControlSample(sample time.Duration) {
 	e.sampled, e.latest = true, sample
 }
 
-// rto returns the timeout without backoff. With a sample on every ACK the
-// variance shrinks to nothing, so RFC 6298's G is wide enough for a delayed ACK.
+// rto returns the timeout without backoff (RFC 6298 section 2). With a sample on every ACK the variance
+// shrinks to nothing, so its floor, the clock granularity G of section 4, is made wide enough for a delayed ACK.
 func (c *Conn) rto() time.Duration {
 	e, floor := &c.rtt, c.cfg.minRTO()
 	switch {
 	case e.timed:
 		return min(max(e.smoothed+max(4*e.variance, min(floor, 200*time.Millisecond)), floor), maxRTO)
 	case e.synTimedOut:
-		return max(3*time.Second, floor) // RFC 6298 section 5.7
+		return max(3*time.Second, floor) // RFC 6298 section 5, rule 5.7
 	}
 	return max(initialRTO, floor)
 }
@@ -60,7 +61,7 @@ func (c *Conn) rto() time.Duration {
 func (c *Conn) sampleRTT(seg *segment, d *delivery, sample *cc.Ack) {
 	sample.SentAt = d.newest.sentAt
 	oldest, newest := max(seg.arrived-d.oldestAt, 0), max(seg.arrived-d.newest.sentAt, 0)
-	// Karn's rule: a retransmission gives no sample, unless an echo shows which copy arrived.
+	// Karn's rule (RFC 6298 section 3): a retransmission gives no sample, unless an echo shows which copy arrived.
 	if !d.resent {
 		c.rtt.addTimerSample(oldest)
 	} else if c.stamps.echoes(seg, d.newest.sentAt) {

@@ -2,7 +2,7 @@ package tcp
 
 import "time"
 
-// recoverBySACK is the conservative SACK recovery of RFC 6675.
+// recoverBySACK is the conservative SACK recovery of RFC 6675 section 5.
 func (c *Conn) recoverBySACK(now time.Duration, d *delivery) {
 	b, r := &c.board, &c.recovery
 	if d.advanced {
@@ -14,7 +14,7 @@ func (c *Conn) recoverBySACK(now time.Duration, d *delivery) {
 	if b.sackedCount == 0 {
 		return
 	}
-	// IsLost: three SACKed segments lie above it. A lost retransmission waits for the timeout.
+	// IsLost of section 4: three SACKed segments lie above it. A lost retransmission waits for the timeout.
 	i := b.nextUnsacked(max(b.unjudged, b.records.head))
 	for ; i < b.topSacked[dupThresh-1]-1; i = b.nextUnsacked(i + 1) {
 		if !b.records.at(i).is(wasResent) {
@@ -33,7 +33,7 @@ func (c *Conn) recoverBySACK(now time.Duration, d *delivery) {
 	}
 }
 
-// rescueCandidate is rules 3 and 4 of NextSeg: with nothing else to send, a
+// rescueCandidate is rules 3 and 4 of NextSeg (RFC 6675 section 4): with nothing else to send, a
 // segment that is not yet known to be lost keeps the ACK clock going.
 func (c *Conn) rescueCandidate() (int, bool) {
 	b, r := &c.board, &c.recovery

@@ -45,8 +45,8 @@ type resend struct {
 	order sendOrder
 }
 
-// A scoreboard holds the records from SND.UNA to SND.NXT. An ACK costs time in
-// proportion to what it changes, never to the window: SACKed runs are skipped,
+// A scoreboard holds the records from SND.UNA to SND.NXT (RFC 6675 section 4). An ACK costs
+// time in proportion to what it changes, never to the window: SACKed runs are skipped,
 // and each cursor passes a record once.
 type scoreboard struct {
 	records     ring[record]

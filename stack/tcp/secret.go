@@ -14,7 +14,7 @@ const (
 	secretController
 )
 
-// secret is a keyed pseudo-random function of a connection's name (RFC 6528 section 3).
+// secret is a keyed pseudo-random function of a connection's name (RFC 9293 section 3.4.1).
 func (h *Host) secret(purpose byte, id connID, extra uint64) uint64 {
 	var message [77]byte
 	*(*[32]byte)(message[:]) = h.cfg.Seed

@@ -68,13 +68,13 @@ func (s *sender) inFlight(seq uint32) bool {
 	return offset >= s.una && offset < s.next
 }
 
-// acceptableAck follows RFC 5961 section 5.
+// acceptableAck follows RFC 5961 section 5.2.
 func (s *sender) acceptableAck(acked int64) bool {
 	return acked <= s.next && acked >= max(s.una-int64(s.maxWindow), 1)
 }
 
 // acceptableOffset is the sequence number for a segment without data. After
-// the peer shrinks its window, SND.NXT would be refused.
+// the peer shrinks its window, SND.NXT would be refused (RFC 9293 section 3.8.6, RFC 7323 section 2.4).
 func (s *sender) acceptableOffset() int64 {
 	if beyond := s.next - s.edge(); beyond > 0 && beyond > 1<<s.scale {
 		return max(s.edge(), s.una)
@@ -82,7 +82,7 @@ func (s *sender) acceptableOffset() int64 {
 	return s.next
 }
 
-// usableWindow is how much new data flow control allows.
+// usableWindow is how much new data flow control allows (RFC 9293 section 3.8.6.2.1).
 func (c *Conn) usableWindow() int {
 	s := &c.snd
 	edge := s.edge()
@@ -100,6 +100,7 @@ func (c *Conn) readControl() {
 	s.control.SlowStartThreshold, s.control.PacingRate, s.control.OwnsRecovery = control.SlowStartThreshold, control.PacingRate, control.OwnsRecovery
 }
 
+// inSlowStart follows RFC 5681 section 3.1.
 func (s *sender) inSlowStart() bool {
 	return s.control.SlowStartThreshold == 0 || s.control.Window < s.control.SlowStartThreshold
 }
@@ -113,6 +114,7 @@ func (c *Conn) window() int {
 }
 
 // pipe is how many bytes are thought to be in the network (RFC 6675 section 4).
+// Leaving out what has arrived, before any loss is declared, is limited transmit (RFC 5681 section 3.2).
 func (c *Conn) pipe() int {
 	s, b := &c.snd, &c.board
 	pipe := s.outstanding() - b.lostBytes

@@ -1,6 +1,6 @@
 package tcp
 
-// State is a connection's place in the RFC 9293 state machine.
+// State is a connection's place in the state machine of RFC 9293 section 3.3.2.
 type State uint8
 
 // The states of a connection.

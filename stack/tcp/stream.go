@@ -60,6 +60,7 @@ func (c *Conn) onNewData(now time.Duration) {
 	}
 }
 
+// restartAfterIdle lets the controller shrink a window that has gone unused (RFC 5681 section 4.1).
 func (c *Conn) restartAfterIdle(now time.Duration) {
 	c.snd.controller.OnIdleRestart(cc.Idle{Now: now, For: now - c.snd.lastSent, RTO: c.rto()})
 	c.readControl()
@@ -152,7 +153,7 @@ func (c *Conn) CloseRead(now time.Duration) {
 	c.consume(now, c.rcv.unread())
 }
 
-// CloseWrite ends our half of the stream, after the data already written.
+// CloseWrite ends our half of the stream, after the data already written (RFC 9293 section 3.10.4).
 func (c *Conn) CloseWrite(now time.Duration) {
 	if c.snd.closed || c.state.finished() {
 		return

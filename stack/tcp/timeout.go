@@ -8,13 +8,14 @@ import (
 	"github.com/knee-tcp/knee/cc"
 )
 
-// armRetransmit restarts the retransmission timer, which also enforces the user timeout.
+// armRetransmit restarts the retransmission timer (RFC 6298 section 5), which also
+// enforces the user timeout (RFC 9293 section 3.10.8).
 func (c *Conn) armRetransmit(now time.Duration) {
 	timeout := min(c.rto()<<c.rtt.backoff, maxRTO)
 	c.setTimer(timerRetransmit, min(now+timeout, max(c.snd.lastProgress+c.cfg.userTimeout(), now+1)))
 }
 
-// onRetransmitTimer follows RFC 6298 section 5.
+// onRetransmitTimer follows RFC 6298 section 5, rules 5.4 to 5.6.
 func (c *Conn) onRetransmitTimer(now time.Duration) {
 	s := &c.snd
 	if now-s.lastProgress >= c.cfg.userTimeout() || c.state.handshaking() && c.rtt.backoff == maxSynTimeouts {
@@ -30,7 +31,7 @@ func (c *Conn) onRetransmitTimer(now time.Duration) {
 	r := &c.recovery
 	repeat := r.phase == phaseTimeout && c.path.timeoutUna == s.una
 	if r.mode == RACK {
-		repeat = repeat || r.reducing() // the threshold was lowered for this window already
+		repeat = repeat || r.reducing()
 	}
 	c.suspectBlackHole(now)
 	c.restartFromOneSegment(now, repeat, TraceTimeout)
@@ -40,7 +41,8 @@ func (c *Conn) timeOut(now time.Duration) {
 	c.abort(now, cmp.Or(c.softError, syscall.ETIMEDOUT))
 }
 
-// restartFromOneSegment gives up on what is in flight and enters slow start. A trace shows it as that kind of event.
+// restartFromOneSegment gives up on what is in flight and enters slow start (RFC 5681 section 3.1).
+// Repeat says that the threshold was lowered for this data already. A trace shows the given kind of event.
 func (c *Conn) restartFromOneSegment(now time.Duration, repeat bool, kind TraceKind) {
 	s, b, r := &c.snd, &c.board, &c.recovery
 	if r.phase == phaseOpen {
@@ -71,6 +73,7 @@ func (c *Conn) restartFromOneSegment(now time.Duration, repeat bool, kind TraceK
 	c.retransmit(now, b.records.head)
 }
 
+// enterTimeoutPhase ends any fast recovery (RFC 6582 section 3.2, step 4).
 func (c *Conn) enterTimeoutPhase() {
 	r := &c.recovery
 	r.open()

@@ -34,6 +34,7 @@ func (t *timestamps) init(epoch time.Duration, cfg *Config, controller cc.Contro
 	t.hidesQueue = cfg.HideQueue
 }
 
+// negotiate keeps an option only if both SYNs have it (RFC 7323 section 3.2).
 func (t *timestamps) negotiate(syn *segment) {
 	t.sync = t.sync && syn.hasOption(option.HasSync)
 	t.classic = t.classic && !t.sync && syn.hasOption(option.HasTimestamps)

@@ -41,7 +41,7 @@ func (c *Conn) transmit(now time.Duration) {
 
 func (c *Conn) transmitOnce(now time.Duration) bool {
 	s, b := &c.snd, &c.board
-	if b.lostBytes > 0 {
+	if b.lostBytes > 0 { // repairs come before new data (RFC 6675 section 4, NextSeg)
 		return c.retransmitIfAllowed(now, b.firstLost())
 	}
 	unsent := s.unsent()
@@ -120,7 +120,7 @@ func (c *Conn) sendNew(now time.Duration, length int) {
 		c.rate.restart(now)
 		s.lastProgress = now
 		c.stopTimer(timerPersist)
-		c.armRetransmit(now)
+		c.armRetransmit(now) // RFC 6298 section 5, rule 5.1
 	}
 	pipe := c.pipe()
 	for s.next < data.end {

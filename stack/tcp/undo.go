@@ -3,7 +3,7 @@ package tcp
 import "time"
 
 // undo finds out whether an episode's retransmissions were needless, by the
-// Eifel algorithm (RFC 3522) or by D-SACK (RFC 3708).
+// Eifel algorithm (RFC 3522 section 3.2) or by D-SACK (RFC 3708 section 3).
 type undo struct {
 	possible bool
 	judged   bool // Eifel has had its one look
@@ -34,8 +34,9 @@ func (c *Conn) detectSpurious(now time.Duration, seg *segment, d *delivery) {
 		spurious = u.unproven <= 0 && c.board.lostBytes == 0
 	}
 	if !u.judged && !u.resent.empty() && c.snd.una > u.resent.start {
-		// The safe variant of section 3.4: the echo must be one that we sent,
-		// so a receiver gains nothing by shifting its echoes.
+		// The safe variant of RFC 3522 section 3.4: the echo must be one that we sent,
+		// so a receiver gains nothing by shifting its echoes. Of step 5 only the first half
+		// is applied: an ACK of all the data counts even if the peer has never sent a D-SACK.
 		u.judged = true
 		spurious = spurious || d.dsack.empty() && c.stamps.echoesBefore(seg, u.resentAt) &&
 			(c.stamps.echoes(seg, u.originalAt) || c.stamps.echoes(seg, d.lastAckedAt))

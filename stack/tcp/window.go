@@ -9,7 +9,7 @@ const (
 	initialReceiveBuffer = 256 << 10
 	// maxGrownBuffer keeps the window's unit at 1 KiB, under one segment.
 	maxGrownBuffer = 65535 << 10
-	// scaleMask changes no window scale, but spares each shift by one a test for a count over 63.
+	// scaleMask changes no window scale, which is 14 at most. It lets the compiler leave out its test for an oversized shift.
 	scaleMask = 15
 )
 
@@ -43,7 +43,7 @@ func (r *receiver) init(cfg *Config) {
 	r.offered = r.edge
 }
 
-// synWindow returns the window of a SYN, which is never scaled.
+// synWindow returns the window of a SYN, which is never scaled (RFC 7323 section 2.2).
 func (r *receiver) synWindow() uint16 { return uint16(min(r.size, 65535)) }
 
 // segmentWindow returns the least window that still admits a full segment once it is scaled.
@@ -66,8 +66,8 @@ func (c *Conn) scarceEdge() int64 {
 }
 
 // openableEdge returns where the right edge may go now. It moves right only by a
-// useful amount (RFC 9293 section 3.8.6.2.2). It moves left when memory has run out,
-// because a peer whose data vanishes behind an open window takes the path for dead.
+// useful amount (RFC 9293 section 3.8.6.2.2). Against the advice of section 3.8.6 it moves left when memory
+// has run out, because a peer whose data vanishes behind an open window takes the path for dead.
 func (c *Conn) openableEdge() int64 {
 	r, m := &c.rcv, &c.host.memory
 	target := min(r.read+int64(r.size), r.next+65535<<(r.scale&scaleMask))

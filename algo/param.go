@@ -1,6 +1,8 @@
 // Package algo holds what congestion controllers, ACK policies and queue
 // disciplines share: the NAME:key=value syntax, typed parameters, gauges and a
 // registry.
+//
+// Start reading at Algorithm and Registry.Parse in registry.go.
 package algo
 
 import (

@@ -1,4 +1,6 @@
 // Package option reads and writes TCP options, the Sync-TCP timestamp option among them.
+//
+// Start reading at Set, with its Parse and Put. sync.go has the Sync-TCP option.
 package option
 
 import "encoding/binary"

@@ -1,5 +1,9 @@
 // Package stack is a TCP/IP stack in real time: net.Conn, net.Listener and
 // net.PacketConn over a device that carries IP packets, such as a TUN device.
+//
+// It drives package tcp, the protocol core, under one lock. Start reading at New.
+// input.go reads the device, loop.go keeps the lock and the timers, and socket.go
+// turns the core's events into calls that block.
 package stack
 
 import (

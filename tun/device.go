@@ -3,6 +3,10 @@
 //
 // A device and its addresses and routes last only as long as its descriptor,
 // so a program that is killed leaves nothing behind.
+//
+// Start reading at Open. io.go moves one packet at a time, and Reader and Writer
+// many. Meta in offload.go describes an offloaded packet, which a Splitter cuts
+// and a Merger joins.
 package tun
 
 import (

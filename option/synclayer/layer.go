@@ -1,4 +1,6 @@
 // Package synclayer decodes the Sync-TCP option for users of gopacket.
+//
+// Find reads it from a TCP header that gopacket has decoded.
 package synclayer
 
 import (

@@ -3,6 +3,8 @@
 // Whatever the policy says, the connection acknowledges out-of-order data, a
 // filled hole, FIN, a congestion mark and a reopened window at once, and holds
 // no ACK longer than MaxDelay.
+//
+// Start reading at Policy. every.go is the smallest policy, and delayed.go the usual one.
 package ack
 
 import (

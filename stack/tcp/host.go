@@ -5,6 +5,18 @@
 // its Output function, and calls Advance when Deadline comes. Times are
 // durations since an arbitrary start, and never go back. Nothing here is safe
 // for concurrent use; package stack wraps it as net.Conn and net.Listener.
+//
+// Start reading at Host in host.go and Conn in conn.go. Then follow a packet:
+//
+//   - In: Host.Input (demux.go) finds the connection, and Conn.input (input.go)
+//     checks the segment. acknowledge.go takes its ACK, and receive.go its data.
+//   - Loss: recovery.go holds what the algorithms share, and scoreboard.go what is in
+//     flight. rack.go, sack.go and classic.go find losses, and timeout.go is the last resort.
+//   - Out: Conn.flush (transmit.go) decides what may be sent, output.go builds
+//     the segment, and emit.go encodes it.
+//
+// A rule that comes from an RFC cites its section. Package cc decides the size of
+// the window, and package ack when to acknowledge.
 package tcp
 
 import (

@@ -1,4 +1,6 @@
 // Package atomicfile writes files that appear whole or not at all.
+//
+// Write does it in one call. Create and Commit serve a file that is written bit by bit.
 package atomicfile
 
 import (

@@ -1,6 +1,8 @@
 // Package batchio makes many reads or writes of a descriptor that never blocks
 // in one system call. It needs io_uring, which containers often forbid, and
 // makes a call for each where that cannot be had.
+//
+// Start reading at Caller. ring.go speaks to the kernel.
 package batchio
 
 import (

@@ -1,5 +1,7 @@
 // Package histogram summarises times in little space: the minimum, mean and
 // maximum exactly, and quantiles within 0.4%.
+//
+// Start reading at Histogram and its Add. encode.go has the form that results are saved in.
 package histogram
 
 import (

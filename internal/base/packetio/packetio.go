@@ -1,4 +1,6 @@
 // Package packetio is how the stack and the emulator move a device's packets, many at a time where it can.
+//
+// Start reading at Open.
 package packetio
 
 import "github.com/knee-tcp/knee/tun"

@@ -1,4 +1,4 @@
-// Package suggest finds the valid word nearest to a mistyped one.
+// Package suggest finds the valid word nearest to a mistyped one. Nearest is its one function.
 package suggest
 
 import (

@@ -1,5 +1,5 @@
-// Package sysctl reads and writes kernel settings, named by their paths under
-// /proc/sys. Those under net/ belong to the calling thread's network namespace.
+// Package sysctl reads kernel settings with Get and writes them with Set, by their paths
+// under /proc/sys. Those under net/ belong to the calling thread's network namespace.
 package sysctl
 
 import (

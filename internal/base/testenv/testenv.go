@@ -1,5 +1,7 @@
 // Package testenv lets a test ask for what a fresh machine may lack. The test
 // is skipped if it is missing, or fails if KNEE_TEST_STRICT is set.
+//
+// Program asks for an outside program, and NewNamespace for a place to make TUN devices.
 package testenv
 
 import (

@@ -1,6 +1,8 @@
 // Package textfile reads users' text files, however their editor saved them.
 // The result is always UTF-8 with LF line ends and no byte-order mark, with
 // the same line numbers as the file.
+//
+// Start reading at Decode, which Read calls.
 package textfile
 
 import (

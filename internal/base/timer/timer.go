@@ -1,5 +1,7 @@
 // Package timer orders deadlines without reading a clock, for code that runs
 // in both real and virtual time.
+//
+// Start reading at Queue, with its Set and FireNext.
 package timer
 
 import (

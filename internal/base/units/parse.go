@@ -1,6 +1,9 @@
 // Package units reads and writes rates, sizes, times and percentages. Units
 // ignore case and may follow a space. Whatever could mean two things is
 // refused, with the spellings to choose from.
+//
+// parse.go reads, starting from parseQuantity. In format.go the Format functions round
+// for people, and the Text functions write what can be read back.
 package units
 
 import (

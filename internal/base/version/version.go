@@ -1,4 +1,6 @@
 // Package version says which build of knee is running.
+//
+// String is the version that users see. Core tells whether two builds simulate alike.
 package version
 
 import (

@@ -1,4 +1,3 @@
-// Package wire reads and writes IP, TCP, UDP and ICMP headers, in place and without allocating.
 package wire
 
 import (

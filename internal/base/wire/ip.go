@@ -1,3 +1,7 @@
+// Package wire reads and writes IP, TCP, UDP and ICMP headers, in place and without allocating.
+//
+// Start reading at IP.Parse here and TCP.Parse in tcp.go. Route writes IP headers,
+// and checksum.go has the Internet checksum.
 package wire
 
 import (

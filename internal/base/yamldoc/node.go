@@ -1,5 +1,8 @@
 // Package yamldoc reads YAML into a tree of text that remembers where each
 // value came from, so that it can be edited and then decoded strictly.
+//
+// Start reading at Node. Parse builds the tree, Node.Set edits it, Node.Decode
+// reads it into Go values, and Node.Format writes it out.
 package yamldoc
 
 import (

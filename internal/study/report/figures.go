@@ -3,6 +3,7 @@ package report
 // The figures of time series.
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -143,13 +144,13 @@ func (v *view) linkFigure(name, title, y, columnName string, scale float64) *fig
 // grid returns at most the given number of windows over the part of the flows' samples that is shown.
 func (v *view) grid(most int) grid {
 	var interval float64
-	for _, s := range slices.Concat(v.flows, v.commands) {
-		interval = max(interval, firstStep(s.track))
+	for _, s := range slices.Concat(v.flows, v.commands, v.links) {
+		interval = max(interval, sampleInterval(s.track))
 	}
-	if shown := v.window.To - v.window.From; shown > 0 {
+	if shown := v.window.length(); shown > 0 {
 		most = int(min(float64(most)*v.duration/shown, math.MaxInt32))
 	}
-	return newGrid(v.duration, interval, most)
+	return newGrid(v.duration, cmp.Or(interval, v.duration), most)
 }
 
 func (v *view) goodput() *figure {
@@ -169,7 +170,11 @@ func (v *view) goodputOver(g grid) *figure {
 		f.remark(fmt.Sprintf("Shows %d of %d groups.", mostLines, len(groups)))
 	}
 	for _, group := range groups[:min(len(groups), mostLines)] {
-		f.plot(group[0].curve(summary.Line), g.total(group, "goodput_bps", inMegabits))
+		var received []line
+		for _, s := range group {
+			received = append(received, column(s.track, "bytes_received", 8*inMegabits))
+		}
+		f.plot(group[0].curve(summary.Line), g.growth(received, group[0].run.Duration))
 	}
 	v.drawCommandRates(f, g)
 	if v.warmup > v.window.From {

@@ -134,7 +134,7 @@ func (v *view) fairness() *figure {
 	for _, r := range v.runs {
 		goodputs := make([][]float64, g.windows)
 		for _, track := range r.Series.Flows {
-			for i, mean := range g.means(track, "goodput_bps", 1) {
+			for i, mean := range g.means(column(track, "goodput_bps", 1)) {
 				if !math.IsNaN(mean) {
 					goodputs[i] = append(goodputs[i], mean)
 				}

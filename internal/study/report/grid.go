@@ -1,40 +1,67 @@
 package report
 
 import (
+	"iter"
 	"math"
-	"slices"
 
 	"github.com/knee-tcp/knee/internal/run/result"
 )
 
-// A grid cuts a run into windows of equal width.
+// A grid cuts a run into windows of equal width. Its times are in seconds.
 type grid struct {
-	width   float64
-	windows int
+	interval float64 // between samples
+	width    float64
+	windows  int
 }
+
+// rounding is the share of a window by which a time may miss the window's edge, and still be on it.
+const rounding = 1e-6
 
 // newGrid returns at most the given number of windows, each a whole number of sample intervals.
 func newGrid(duration, interval float64, most int) grid {
 	if !(duration > 0) || !(interval > 0) {
 		return grid{width: 1}
 	}
-	width := interval * math.Max(math.Ceil(duration/interval/float64(most)-1e-6), 1)
-	return grid{width, min(int(math.Ceil(duration/width-1e-6)), most)}
+	width := interval * max(math.Ceil(duration/interval/float64(most)-rounding), 1)
+	return grid{interval, width, min(int(math.Ceil(duration/width-rounding)), most)}
 }
 
-// means averages a track's column within each window. A sample stands for the interval that it ends.
-func (g grid) means(track *result.Track, name string, scale float64) []float64 {
+// sampleInterval returns the time between a track's first two samples, or zero if it has fewer.
+func sampleInterval(track *result.Track) float64 {
+	first := math.NaN()
+	for at := range track.Times {
+		if !math.IsNaN(first) {
+			return at - first
+		}
+		first = at
+	}
+	return 0
+}
+
+// periods yields each sample's value with the time that it covers: since the sample before, or one interval for the first.
+func (g grid) periods(samples line) iter.Seq2[Window, float64] {
+	return func(yield func(Window, float64) bool) {
+		from := math.NaN()
+		for to, value := range samples {
+			if math.IsNaN(from) {
+				from = max(to-g.interval, 0)
+			}
+			if to > from && !yield(Window{from, to}, value) {
+				return
+			}
+			from = to
+		}
+	}
+}
+
+// means averages the samples within each window. A window that has none is NaN.
+func (g grid) means(samples line) []float64 {
 	sums, weights := make([]float64, g.windows), make([]float64, g.windows)
-	weight, before := firstStep(track), math.NaN()
-	for x, y := range column(track, name, scale) {
-		if !math.IsNaN(before) {
-			weight = x - before
+	for period, value := range g.periods(samples) {
+		if i := int((period.From + period.To) / 2 / g.width); isMeasured(value) && i < g.windows {
+			sums[i] += value * period.length()
+			weights[i] += period.length()
 		}
-		if window := int((x - weight/2) / g.width); !math.IsNaN(y) && window >= 0 && window < g.windows {
-			sums[window] += y * weight
-			weights[window] += weight
-		}
-		before = x
 	}
 	for i := range sums {
 		sums[i] /= weights[i]
@@ -42,31 +69,31 @@ func (g grid) means(track *result.Track, name string, scale float64) []float64 {
 	return sums
 }
 
-// firstStep returns the length of the interval that a track's first sample ends. It is taken to be like the second's.
-func firstStep(track *result.Track) (step float64) {
-	started := false
-	for x := range track.Times {
-		if started {
-			return x - step
-		}
-		step, started = x, true
-	}
-	return step
-}
-
-// total adds the means of the subjects' column, in the windows where any of them has one.
-func (g grid) total(subjects []subject, name string, scale float64) line {
-	sums := slices.Repeat([]float64{math.NaN()}, g.windows)
-	for _, s := range subjects {
-		for i, mean := range g.means(s.track, name, scale) {
-			if math.IsNaN(sums[i]) && isMeasured(mean) {
-				sums[i] = mean
-			} else if isMeasured(mean) {
-				sums[i] += mean
+// growth returns how much some counters grew in each window, together and per second, in a run that lasted until end.
+// Summing the means of their rates would not do: a flow that ran for a part of a window would count for all of it.
+// The line runs from the first window that has a sample to the last.
+func (g grid) growth(counters []line, end float64) line {
+	rates := make([]float64, g.windows)
+	first, last := g.windows, -1
+	for _, counter := range counters {
+		before := 0.0
+		for period, total := range g.periods(counter.measured()) {
+			rate := (total - before) / period.length()
+			before = total
+			past := min(int(math.Ceil(min(period.To, end)/g.width-rounding)), g.windows)
+			for i := int(period.From/g.width + rounding); i < past; i++ {
+				window := Window{float64(i) * g.width, min(float64(i+1)*g.width, end)}
+				rates[i] += rate * window.overlap(period) / window.length()
+				first, last = min(first, i), max(last, i)
 			}
 		}
 	}
-	return g.line(sums).measured()
+	for i := range rates {
+		if i < first || i > last {
+			rates[i] = math.NaN()
+		}
+	}
+	return g.line(rates).measured()
 }
 
 // line dates each window's value at its end, as samples are.

@@ -24,7 +24,7 @@ type Report struct {
 	window Window
 }
 
-// Show limits the runs' figures of time to a window.
+// Show limits the runs' figures of time to a window. A To of zero is the end of the run.
 func (r *Report) Show(w Window) error {
 	if len(r.runs) == 0 {
 		return errors.New("these are for the figures of a run; in a sweep file, give a figure an x_range")

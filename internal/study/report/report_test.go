@@ -15,6 +15,7 @@ import (
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/run/sim"
+	"github.com/knee-tcp/knee/internal/run/sim/simtest"
 	"github.com/knee-tcp/knee/internal/study/summary"
 )
 
@@ -226,4 +227,30 @@ func TestEachPaperHasARow(t *testing.T) {
 	full, quick, _ := strings.Cut(table, "Jain 1989 (quick)")
 	wantAll(t, full, `holds">2<`, `fails">0<`, `unclear">1<`, "Set-up checks: 0 hold, 1 fail", "<svg", "major")
 	wantAll(t, quick, `holds">0<`, `fails">1<`)
+}
+
+// Several flows take turns within one window of the figure, and the shortest have a single sample.
+func TestGoodputOfShortFlowsIsWhatTheyDelivered(t *testing.T) {
+	for _, size := range []string{"10KB", "200KB"} {
+		r := simtest.Run(t, `
+duration: 60.05s
+links: [{between: [a, b], forward: rate 10mbit delay 2ms limit 50}]
+flows: [{cc: cubic, count: 40, size: `+size+`, start: 0s..50s}]
+`)
+		var received, drawn float64
+		for _, f := range r.Flows {
+			received += 8 * float64(f.BytesReceived) * inMegabits
+		}
+		c := figureNamed(t, newView([]*run{{Result: r}}, Window{}).figures(), "goodput").Curves[0]
+		if len(c.X) < 100 {
+			t.Fatalf("%s: the line has %d points", size, len(c.X))
+		}
+		width := c.X[1] - c.X[0]
+		for i, y := range c.Y {
+			drawn += y * (min(c.X[i], r.Duration) - (c.X[i] - width))
+		}
+		if math.Abs(drawn/received-1) > 1e-6 || slices.Min(c.Y) != 0 {
+			t.Errorf("%s: the area under the line is %v Mbit, and %v arrived; its lowest point is %v", size, drawn, received, slices.Min(c.Y))
+		}
+	}
 }

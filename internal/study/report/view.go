@@ -43,10 +43,16 @@ type view struct {
 	markCounts       map[chart.MarkKind]int // with those that are too many to keep
 }
 
-// A Window is the part of a run that its figures of time show, in seconds. A To of zero is the end.
+// A Window is a part of a run, in seconds.
 type Window struct{ From, To float64 }
 
 func (w Window) holds(at float64) bool { return at >= w.From && at <= w.To }
+
+func (w Window) length() float64 { return w.To - w.From }
+
+func (w Window) overlap(other Window) float64 {
+	return max(min(w.To, other.To)-max(w.From, other.From), 0)
+}
 
 func newView(runs []*run, window Window) *view {
 	v := &view{runs: runs, pens: make(map[string]int), warmup: runs[0].Warmup}

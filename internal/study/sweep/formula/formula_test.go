@@ -50,6 +50,7 @@ func TestValues(t *testing.T) {
 		"smooth(up, 2)":                     "{[2 4] [15 45]}",
 		"shift(coarse, 1)":                  "{[3 5] [1 2]}",
 		"numbered(coarse)":                  "{[0 1] [1 2]}",
+		"corr([up, up * 0])":                "[<nil>]",
 		"rate(coarse)":                      "{[4] [0.5]}",
 		"steps(coarse)":                     "{[4] [1]}",
 		"total([up, coarse])":               "{[1 2 3 4] [10 21 31 62]}",

@@ -254,7 +254,7 @@ func corr(arguments ...any) (any, error) {
 			if len(xs) > 1 {
 				r = stat.Correlation(xs, ys, nil)
 			}
-			pairs = append(pairs, r)
+			pairs = append(pairs, orMissing(r))
 		}
 	}
 	if !pairwise {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/knee-tcp/knee/internal/study/shell"
 	"github.com/knee-tcp/knee/internal/study/sweep"
 )
 
@@ -42,7 +43,7 @@ A small sweep file:
 		Args: cobra.ExactArgs(1),
 		RunE: func(c *cobra.Command, args []string) error {
 			if flags.out == "" && !flags.dryRun {
-				return usageErrorf("say where the results go, as in: knee sweep %s --out results", sweep.ShellLine(args[0]))
+				return usageErrorf("say where the results go, as in: knee sweep %s --out results", shell.Line(args[0]))
 			}
 			file, err := sweep.Load(args[0])
 			if err != nil {
@@ -79,7 +80,7 @@ func (f *sweepFlags) submit(c *cobra.Command, plan *sweep.Plan, dir string, word
 		return err
 	}
 	jobs, err := plan.Submit(c.Context(), sweep.Slurm{
-		Dir: dir, Command: sweep.ShellLine(append([]string{program}, words...)...), Tasks: f.slurmTasks, Options: f.sbatch,
+		Dir: dir, Command: shell.Line(append([]string{program}, words...)...), Tasks: f.slurmTasks, Options: f.sbatch,
 	})
 	if err == nil {
 		fmt.Fprintf(c.OutOrStdout(), "%s: submitted job array %s (%d tasks); job %s then writes the results to %s; logs are in %s\n",

@@ -14,6 +14,7 @@ import (
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/study/report"
+	"github.com/knee-tcp/knee/internal/study/shell"
 	"github.com/knee-tcp/knee/internal/study/summary"
 	"github.com/knee-tcp/knee/internal/study/sweep"
 )
@@ -141,7 +142,7 @@ func (f *sweepFlags) carryOut(c *cobra.Command, plan *sweep.Plan, dir string, co
 	case f.slurm:
 		err = f.submit(c, plan, dir, command)
 	default:
-		found, err = f.execute(c, plan, dir, sweep.ShellLine(append([]string{version.Program()}, command...)...))
+		found, err = f.execute(c, plan, dir, shell.Line(append([]string{version.Program()}, command...)...))
 	}
 	if errors.Is(err, sweep.ErrOccupied) || errors.Is(err, sweep.ErrArray) {
 		err = usageError(err)

@@ -1,4 +1,5 @@
 // Package eval holds the suite by which knee eval judges a controller.
+// Start at suite.yaml. The code that judges its checks is in scorecard.go of package sweep.
 package eval
 
 import (

@@ -12,7 +12,7 @@ import (
 	"github.com/knee-tcp/knee/internal/run/result"
 )
 
-// A Folder is the path of one that takes a hunt's scenarios.
+// A Folder is the path to which a hunt writes its scenarios.
 type Folder string
 
 // heading marks a file as a hunt's, which the next may replace.

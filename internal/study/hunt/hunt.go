@@ -1,7 +1,12 @@
 // Package hunt searches for the scenarios in which a controller does worst, and shrinks them.
 //
-// It tries each trouble on random paths, strips the worst of the troubles that they do not need, varies
-// the best trial of each cause, and moves its settings back towards a plain path.
+// A trial is a path and its traffic, given as a setting for each knob in space.go. A trouble is a
+// knob that a plain path leaves off, such as jitter, and a trial's cause is the troubles that are on.
+// Its score is how much worse the controller does than a reference controller.
+//
+// Start at Run. It tries each trouble on random paths, and turns off the troubles that the worst
+// trials do not need. It then varies the worst trial of each cause to make it worse still, moves
+// its settings back towards a plain path, and confirms it with other seeds.
 package hunt
 
 import (
@@ -99,8 +104,9 @@ func (f Finding) score() float64 { return f.Measured - f.Reference }
 
 func firstOfEach[T any](items []T, key func(T) string) []T {
 	seen := map[string]bool{}
-	return slices.DeleteFunc(items, func(item T) (repeated bool) {
-		repeated, seen[key(item)] = seen[key(item)], true
+	return slices.DeleteFunc(items, func(item T) bool {
+		repeated := seen[key(item)]
+		seen[key(item)] = true
 		return repeated
 	})
 }
@@ -121,7 +127,7 @@ func (h *hunter) score(ctx context.Context, trials []trial) ([]lead, error) {
 
 func worstFirst(a, b lead) int { return cmp.Compare(b.score, a.score) }
 
-// explore makes so many trials at random, and returns the worst of each cause, worst first.
+// explore makes count trials at random, and returns the worst of each cause, worst first.
 func (h *hunter) explore(ctx context.Context, count int) ([]lead, error) {
 	trials := make([]trial, count)
 	for i := range trials {
@@ -134,7 +140,7 @@ func (h *hunter) explore(ctx context.Context, count int) ([]lead, error) {
 	return improve(leads, 3*mostFindings, func(l lead) (lead, error) { return h.shrink(ctx, l, false) })
 }
 
-// improve applies a step to the worst lead of each of so many causes, and leaves the others as they are.
+// improve keeps the worst lead of each cause, and applies a step to the given number of the worst of those.
 func improve(leads []lead, causes int, step func(lead) (lead, error)) (_ []lead, err error) {
 	leads = worstOfEach(leads)
 	for i := range leads[:min(len(leads), causes)] {

@@ -40,7 +40,8 @@ func (h *hunter) judge(ctx context.Context, attempts []attempt, harmless float64
 	var fresh []attempt
 	for _, a := range attempts {
 		if _, known := h.outcomes[a]; !known {
-			h.outcomes[a], fresh = outcome{}, append(fresh, a)
+			h.outcomes[a] = outcome{} // so that one that is listed twice is made once
+			fresh = append(fresh, a)
 		}
 	}
 	outcomes, errs, turns := make([]outcome, len(fresh)), make([]error, len(fresh)), make(chan struct{}, h.Jobs)
@@ -49,14 +50,14 @@ func (h *hunter) judge(ctx context.Context, attempts []attempt, harmless float64
 		turns <- struct{}{}
 		group.Go(func() {
 			defer func() { <-turns }()
-			if made := h.made.Add(1); h.Progress != nil {
-				h.Progress(min(float64(made)/float64(h.Trials+shrinkingTrials), 1))
+			if h.Progress != nil {
+				h.Progress(min(float64(h.made.Add(1))/float64(h.Trials+shrinkingTrials), 1))
 			}
 			o := &outcomes[i]
-			if o.own, errs[i] = h.badness(ctx, a, h.CC); errs[i] == nil && o.own >= harmless {
+			o.own, errs[i] = h.badness(ctx, a, h.CC)
+			o.reference = o.own
+			if errs[i] == nil && o.own >= harmless {
 				o.reference, errs[i] = h.badness(ctx, a, h.Reference)
-			} else {
-				o.reference = o.own
 			}
 		})
 	}

@@ -148,7 +148,7 @@ func (t trial) cause() string {
 	return strings.Join(names, " and ")
 }
 
-// scenario writes the trial as a file, with at least so many flows. The controller is its variable cc.
+// scenario writes the trial as a file, with at least fewestFlows flows. The controller is its variable cc.
 func (t trial) scenario(controller string, fewestFlows int, seed uint64) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "vars: {cc: %q}\nduration: %ds\nwarmup: %ds\nseed: %d\nlinks:\n", controller, duration, measureFrom, seed)

@@ -16,14 +16,17 @@ type bin struct {
 	count     int
 }
 
+var emptyBin = bin{low: math.Inf(1), high: math.Inf(-1)}
+
 // cdf returns the share of all the parts' values that is at or below each value, as steps.
 // Where values share a bin, it is exact at the least and the greatest of them.
 func cdf(parts ...iter.Seq[float64]) (s series) {
 	var bins []bin
-	all := bin{low: math.Inf(1), high: math.Inf(-1)}
+	all := emptyBin
 	for _, values := range parts {
 		for v := range values {
-			if all.add(v); all.count <= mostCDFSteps {
+			all.add(v)
+			if all.count <= mostCDFSteps {
 				bins = append(bins, bin{v, v, 1})
 			}
 		}
@@ -45,7 +48,7 @@ func (b *bin) add(v float64) { *b = bin{min(b.low, v), max(b.high, v), b.count +
 
 // divide sorts the values that b counts into bins of equal width, and returns those that got any.
 func (b *bin) divide(parts []iter.Seq[float64]) []bin {
-	bins := slices.Repeat([]bin{{low: math.Inf(1), high: math.Inf(-1)}}, mostCDFSteps)
+	bins := slices.Repeat([]bin{emptyBin}, mostCDFSteps)
 	for _, values := range parts {
 		for v := range values {
 			i := 0

@@ -23,7 +23,7 @@ func (r *run) commandTable() summary.Table {
 			}
 			t.Rows = append(t.Rows, []string{
 				c.Name, linkLabel(direction), name, units.FormatRate(way.Payload), units.FormatSize(way.BytesReceived), optional(c.Completion, units.FormatSeconds),
-				of(way.Delay, way.Delay.Mean), of(way.Delay, way.Delay.P95), of(way.Delay, way.QueueDelay.P95), integer(way.Sent), units.FormatPercent(way.Loss),
+				ifMeasured(way.Delay, way.Delay.Mean), ifMeasured(way.Delay, way.Delay.P95), ifMeasured(way.Delay, way.QueueDelay.P95), integer(way.Sent), units.FormatPercent(way.Loss),
 			})
 		}
 		add(c.From+"->"+c.To, &c.Client, &c.Forward)
@@ -70,13 +70,14 @@ func (v *view) drawCommandRates(f *figure, g grid) {
 	}
 }
 
-// drawCommandShares adds to a figure that has drawn so many bulk flows.
+// drawCommandShares puts the command flows after the bulk flows, of which drawn is the number.
 func (v *view) drawCommandShares(f *figure, style summary.Style, drawn int) {
 	for i, s := range v.commands {
 		way, _ := busierWay(s.command)
 		x := drawn + i + 1
 		if style == summary.Bars {
-			x, s.label, f.Categories = drawn+i, "", append(f.Categories, s.command.Name)
+			x, s.label = drawn+i, "" // the axis names it
+			f.Categories = append(f.Categories, s.command.Name)
 		}
 		f.draw(s, style, series{[]float64{float64(x)}, []float64{way.Payload * inMegabits}})
 	}

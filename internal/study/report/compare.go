@@ -37,7 +37,7 @@ func (r *run) comparisonRow() []string {
 	if len(r.Web) > 0 {
 		var medians []string
 		for _, w := range r.Web {
-			medians = append(medians, of(w.Time, w.Time.P50))
+			medians = append(medians, ifMeasured(w.Time, w.Time.P50))
 		}
 		response = strings.Join(medians, ", ")
 	}

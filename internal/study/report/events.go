@@ -57,8 +57,9 @@ func (v *view) findMarks() {
 		if !v.window.holds(m.X) {
 			return
 		}
-		// No page shows a kind that has more. The steps are bounded, and many are repeats.
-		if found[m.Kind]++; found[m.Kind] <= mostPageMarks || m.Kind == chart.Step {
+		// A kind with more marks than a page holds is only counted. Steps are all kept, since their repeats go below.
+		found[m.Kind]++
+		if found[m.Kind] <= mostPageMarks || m.Kind == chart.Step {
 			marks[owner] = append(marks[owner], m)
 		}
 	}
@@ -124,7 +125,7 @@ func (v *view) mark(f *figure, ofFlows bool) *figure {
 	return f
 }
 
-// tracedWindow adds to the window after each ACK that after each event, since no ACK comes with a timeout.
+// tracedWindow is the congestion window after each ACK and after each cut. The cuts are needed because no ACK comes with a timeout.
 func tracedWindow(s subject) line {
 	window := column(s.acks, "cwnd_bytes", inKiB)
 	if s.events != nil {
@@ -174,7 +175,8 @@ func (v *view) eventTable() (t summary.Table, rows int) {
 		if !v.window.holds(e.Time) || is(e, tcp.TraceLoss) || is(e, tcp.TraceRetransmit) || is(e, tcp.TraceMark) {
 			continue
 		}
-		if rows++; rows > mostRows {
+		rows++
+		if rows > mostRows {
 			continue
 		}
 		window := absent

@@ -77,7 +77,7 @@ func (f *figure) draw(s subject, style summary.Style, points series) {
 func (f *figure) plot(c chart.Curve, l line) {
 	points, all := l.outline(Window{f.X.Range[0], f.X.Range[1]})
 	if all {
-		l = points.line()
+		l = points.line() // so that zooming need not read it again
 	}
 	if slices.ContainsFunc(points.y, isMeasured) {
 		f.lines = append(f.lines, fullLine{curve: c, points: l})
@@ -154,8 +154,9 @@ func (v *view) grid(most int) grid {
 }
 
 func (v *view) goodput() *figure {
-	f := v.goodputOver(v.grid(150))
-	f.lines, f.averaged = v.goodputOver(v.grid(30_000)).lines, true
+	const windowsDrawn, windowsForZoom = 150, 30_000
+	f := v.goodputOver(v.grid(windowsDrawn))
+	f.lines, f.averaged = v.goodputOver(v.grid(windowsForZoom)).lines, true
 	return f
 }
 
@@ -187,18 +188,20 @@ func (v *view) goodputOver(g grid) *figure {
 func (v *view) queueing(way string) *figure {
 	title := strings.ToUpper(way[:1]) + way[1:] + " queueing delay"
 	f := v.flowFigure(way+"-delay", title+" against the true queue", title+" (ms)", way+"_queue_s", inMillis)
-	if f.LeastTop = 1; len(f.Curves) == 0 || v.comparing() {
+	f.LeastTop = 1
+	if len(f.Curves) == 0 || v.comparing() {
 		f.Title = title + ", as flows measure it"
 		return f
 	}
 	f.remark("Flows measure it with the Sync-TCP option. The true queue sums the emulator's queues on their path.")
+	const mostRoutes = 3 // as many as there are greys to draw them in
 	r, seen := v.runs[0], make(map[string]bool)
 	for _, s := range v.flows {
 		path, route := s.flow.Path, s.flow.From+" → "+s.flow.To
 		if way == "reverse" {
 			path, route = s.flow.ReturnPath, s.flow.To+" → "+s.flow.From
 		}
-		if seen[route] || len(seen) == 3 || s.flow.ForwardQueue == nil {
+		if seen[route] || len(seen) == mostRoutes || s.flow.ForwardQueue == nil {
 			continue
 		}
 		var parts []line

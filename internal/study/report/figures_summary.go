@@ -22,7 +22,8 @@ func (v *view) rttCDF() *figure {
 	f := newCDF("rtt-cdf", "Distribution of RTT", "RTT (ms)")
 	// Single samples and means of them must not be mixed on one figure.
 	traced := !slices.ContainsFunc(v.flows, func(s subject) bool { return s.acks == nil })
-	if f.Note = "Of each sample interval's mean, after the warm-up."; traced {
+	f.Note = "Of each sample interval's mean, after the warm-up."
+	if traced {
 		f.Note = "Of every ACK's sample, after the warm-up."
 	}
 	groups := byPen(v.flows)
@@ -59,7 +60,7 @@ func (v *view) throughputDelay() *figure {
 		var points series
 		for _, s := range group {
 			if rtt := s.flow.RTT.Mean * inMillis; rtt > 0 {
-				points.x, points.y = append(points.x, rtt), append(points.y, s.flow.Goodput*inMegabits)
+				points.add(rtt, s.flow.Goodput*inMegabits)
 				longest, drawn = max(longest, rtt), drawn+1
 			}
 		}
@@ -98,7 +99,7 @@ func (v *view) shares() *figure {
 			} else {
 				x++
 			}
-			points.x, points.y = append(points.x, float64(x)), append(points.y, s.flow.Goodput*inMegabits)
+			points.add(float64(x), s.flow.Goodput*inMegabits)
 			place++
 		}
 		s := group[0]
@@ -125,7 +126,8 @@ func (v *view) fairnessByRun() *figure {
 }
 
 func (v *view) fairness() *figure {
-	f, g := v.overTime("fairness", "Fairness over time", "Jain's fairness index"), v.grid(int(min(max(v.duration, 10), 100)))
+	f := v.overTime("fairness", "Fairness over time", "Jain's fairness index")
+	g := v.grid(int(min(max(v.duration, 10), 100))) // a window for each second, but 10 to 100 of them
 	f.Y.Range = []float64{0, 1.02}
 	f.Note = "Of the running flows' goodputs over " + units.FormatSeconds(g.width) + ". Equal shares give 1."
 	if len(v.commands) > 0 {
@@ -173,7 +175,7 @@ func (v *view) responseCDF(large bool) *figure {
 				}
 				var points series
 				for _, pair := range responses.CDF {
-					points.x, points.y = append(points.x, pair[0]*inMillis), append(points.y, pair[1])
+					points.add(pair[0]*inMillis, pair[1])
 				}
 				f.draw(v.subject(r, name, len(r.Web) == 1 && len(w.Controllers) == 1), summary.Line, points)
 			}

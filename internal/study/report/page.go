@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"html/template"
 	"regexp"
@@ -32,7 +33,7 @@ type section struct {
 	Experiments bool
 	Tables      []table // ahead of the figures
 	Figures     []*figure
-	Inner       []*figure // of the algorithms' gauges
+	Gauges      []*figure // of the values that algorithms publish
 	Details     []table   // after the figures
 	Command     string
 	CommandNote string
@@ -102,9 +103,7 @@ func (p *page) nameFiles(alone bool) {
 	}
 }
 
-func (s *section) allFigures() []*figure {
-	return append(append([]*figure(nil), s.Figures...), s.Inner...)
-}
+func (s *section) allFigures() []*figure { return slices.Concat(s.Figures, s.Gauges) }
 
 // Timed returns the figures that are of time, or those that are not.
 func (s *section) Timed(timed bool) []*figure {
@@ -113,11 +112,15 @@ func (s *section) Timed(timed bool) []*figure {
 
 var unsafeInName = regexp.MustCompile(`[^a-z0-9_]+`)
 
+// safeName makes text fit for a path or an address.
+func safeName(text string) string {
+	name := strings.Trim(unsafeInName.ReplaceAllString(strings.ToLower(text), "-"), "-")
+	return cmp.Or(name[:min(len(name), 100)], "unnamed")
+}
+
+// uniqueName returns a safe name that is not taken yet, and takes it.
 func uniqueName(wanted string, taken map[string]bool) string {
-	base := strings.Trim(unsafeInName.ReplaceAllString(strings.ToLower(wanted), "-"), "-")
-	if base = base[:min(len(base), 100)]; base == "" {
-		base = "unnamed"
-	}
+	base := safeName(wanted)
 	name := base
 	for i := 2; taken[name]; i++ {
 		name = fmt.Sprintf("%s-%d", base, i)

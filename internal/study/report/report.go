@@ -1,5 +1,13 @@
 // Package report turns result and sweep folders into one HTML page that needs
 // no network, and saves each figure beside it as SVG and PDF.
+//
+// Start at Report.Save. It builds a page of sections: runSection, comparisonSection
+// and sweepSection. A view chooses the flows and links to show, and view.figures
+// lists a run's figures. Package chart draws them.
+//
+// A run may have more samples than memory holds. So a time series is a line, which
+// is read afresh on each use, and only a reduction of it is kept: its outline for a
+// saved figure, and as many points as the page has room for in addZoom.
 package report
 
 import (
@@ -14,8 +22,8 @@ import (
 	"github.com/knee-tcp/knee/internal/study/summary"
 )
 
-// MaxFolders bounds the runs and sweeps on one page.
-const MaxFolders = 100
+// mostFolders bounds the runs and sweeps on one page.
+const mostFolders = 100
 
 // A Report holds the runs and sweeps of one page.
 type Report struct {
@@ -67,8 +75,8 @@ func Load(dirs ...string) (*Report, error) {
 				found = append(found, dir)
 			}
 		}
-		if len(found) > MaxFolders {
-			return nil, fmt.Errorf("a report holds at most %d runs and sweeps; name fewer, or use knee sweep to summarise many runs", MaxFolders)
+		if len(found) > mostFolders {
+			return nil, fmt.Errorf("a report holds at most %d runs and sweeps; name fewer, or use knee sweep to summarise many runs", mostFolders)
 		}
 	}
 	r := new(Report)
@@ -85,7 +93,9 @@ func Load(dirs ...string) (*Report, error) {
 func (r *Report) add(dir string) error {
 	if has(dir, summary.FileName) {
 		s, err := summary.Read(dir)
-		r.sweeps = append(r.sweeps, s)
+		if err == nil {
+			r.sweeps = append(r.sweeps, s)
+		}
 		return err
 	}
 	res, err := result.ReadSpooled(dir)

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/study/shell"
 )
 
 type run struct {
@@ -23,12 +23,13 @@ type run struct {
 func runSection(r *run, alone bool, window Window) *section {
 	s := &section{
 		ID: r.label, Short: r.label, Title: r.label, Facts: r.facts(), Notices: r.notices(),
-		Tables:     newTables(result.FileName, r.flowTable(), r.commandTable(), r.webTable(), r.udpTable(), r.pingTable(), r.linkTable()),
 		SourceName: "Resolved scenario", Source: string(r.Scenario),
 	}
-	if len(r.Flows) > mostLines { // or they would push the figures out of sight
-		s.Tables, s.Details = append(newTables(result.FileName, r.groupTable()), s.Tables[1:]...), s.Tables[:1]
+	flows := r.flowTable()
+	if len(r.Flows) > mostLines { // so many rows would push the figures out of sight
+		s.Details, flows = newTables(result.FileName, flows), r.groupTable()
 	}
+	s.Tables = newTables(result.FileName, flows, r.commandTable(), r.webTable(), r.udpTable(), r.pingTable(), r.linkTable())
 	scenario := filepath.Join(r.dir, result.ScenarioFileName)
 	if alone {
 		scenario = result.ScenarioFileName
@@ -37,26 +38,17 @@ func runSection(r *run, alone bool, window Window) *section {
 		scenario = "./" + scenario
 	}
 	if len(r.Scenario) > 0 { // the traffic of other programs cannot be repeated from a file
-		s.Command = fmt.Sprintf("%s run %s --mode %s --seed %d", shellWord(cmp.Or(r.Program, "knee")), shellWord(scenario), shellWord(r.Mode), r.Seed)
+		s.Command = shell.Line(cmp.Or(r.Program, "knee"), "run", scenario, "--mode", r.Mode, "--seed", strconv.FormatUint(r.Seed, 10))
 	}
 	v := newView([]*run{r}, window)
-	s.Figures, s.Inner, s.view = v.figures(), v.gaugeFigures(), v
+	s.Figures, s.Gauges, s.view = v.figures(), v.gaugeFigures(), v
 	if events, rows := v.eventTable(); rows > 0 {
-		s.Details = slices.Concat(s.Details, []table{newTable(events, rows, "events.csv")})
+		s.Details = append(s.Details, newTable(events, rows, "events.csv"))
 	}
 	if window != (Window{}) {
 		s.Notices = append(s.Notices, fmt.Sprintf("The figures of time show %g to %g s. The distributions and the tables of flows and links cover the whole run.", v.window.From, v.window.To))
 	}
 	return s
-}
-
-var safeInShell = regexp.MustCompile(`^[\w./:=+,@%-]+$`)
-
-func shellWord(text string) string {
-	if safeInShell.MatchString(text) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }
 
 func (r *run) controllers() (names []string) {

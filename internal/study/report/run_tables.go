@@ -21,8 +21,8 @@ func optional[T any](value *T, format func(T) string) string {
 
 func integer(n int64) string { return strconv.FormatInt(n, 10) }
 
-// of formats one figure of a distribution, which is all zero if nothing was measured.
-func of(d result.Dist, seconds float64) string {
+// ifMeasured formats one figure of a distribution, which is all zero if nothing was measured.
+func ifMeasured(d result.Dist, seconds float64) string {
 	if d == (result.Dist{}) {
 		return absent
 	}
@@ -38,7 +38,7 @@ func (r *run) flowTable() summary.Table {
 	for _, f := range r.Flows {
 		t.Rows = append(t.Rows, []string{
 			f.Name, f.CC, f.Ack, units.FormatRate(f.Goodput), units.FormatSize(f.BytesReceived), optional(f.Completion, units.FormatSeconds),
-			of(f.RTT, f.RTT.Mean), of(f.RTT, f.RTT.P95), optional(f.ForwardQueue, p95), integer(f.Retransmits), integer(f.Timeouts),
+			ifMeasured(f.RTT, f.RTT.Mean), ifMeasured(f.RTT, f.RTT.P95), optional(f.ForwardQueue, p95), integer(f.Retransmits), integer(f.Timeouts),
 		})
 	}
 	return t
@@ -64,7 +64,7 @@ func (r *run) webTable() summary.Table {
 	add := func(name, cc, failed, goodput string, all, large result.Responses) {
 		d := all.Time
 		t.Rows = append(t.Rows, []string{
-			name, cc, integer(all.Count), failed, goodput, of(d, d.P50), of(d, d.Mean), of(d, d.P95), of(d, d.P99), of(large.Time, large.Time.P50),
+			name, cc, integer(all.Count), failed, goodput, ifMeasured(d, d.P50), ifMeasured(d, d.Mean), ifMeasured(d, d.P95), ifMeasured(d, d.P99), ifMeasured(large.Time, large.Time.P50),
 		})
 	}
 	for _, w := range r.Web {
@@ -84,7 +84,7 @@ func (r *run) udpTable() summary.Table {
 	t := summary.Table{Title: "UDP", Columns: []string{"Flow", "Sent", "Received", "Loss", "Goodput", "Delay mean", "Delay p95"}}
 	for _, u := range r.UDP {
 		t.Rows = append(t.Rows, []string{
-			u.Name, integer(u.Sent), integer(u.Received), units.FormatPercent(u.Loss), units.FormatRate(u.Goodput), of(u.Delay, u.Delay.Mean), of(u.Delay, u.Delay.P95),
+			u.Name, integer(u.Sent), integer(u.Received), units.FormatPercent(u.Loss), units.FormatRate(u.Goodput), ifMeasured(u.Delay, u.Delay.Mean), ifMeasured(u.Delay, u.Delay.P95),
 		})
 	}
 	return t
@@ -95,7 +95,7 @@ func (r *run) pingTable() summary.Table {
 	for _, p := range r.Pings {
 		d := p.RTT
 		t.Rows = append(t.Rows, []string{
-			p.Name, integer(p.Sent), integer(p.Received), units.FormatPercent(p.Loss), of(d, d.Min), of(d, d.P50), of(d, d.P95), of(d, d.Max),
+			p.Name, integer(p.Sent), integer(p.Received), units.FormatPercent(p.Loss), ifMeasured(d, d.Min), ifMeasured(d, d.P50), ifMeasured(d, d.P95), ifMeasured(d, d.Max),
 		})
 	}
 	return t

@@ -25,7 +25,7 @@ func (r *Report) Save(path string) error {
 	}
 	folderName := "figures"
 	if name := filepath.Base(path); name != result.ReportFileName {
-		folderName = uniqueName(strings.TrimSuffix(name, filepath.Ext(name)), map[string]bool{}) + "-figures"
+		folderName = safeName(strings.TrimSuffix(name, filepath.Ext(name))) + "-figures"
 	}
 	folder := filepath.Join(filepath.Dir(path), folderName)
 	if err := os.MkdirAll(folder, 0o777); err != nil {
@@ -92,10 +92,5 @@ func saveFigures(folder string, figures []*figure) error {
 		})
 	}
 	group.Wait()
-	for _, err := range errs {
-		if err != nil {
-			return err // one is enough: a full disk fails them all alike
-		}
-	}
-	return nil
+	return cmp.Or(errs...) // one is enough: a full disk fails them all alike
 }

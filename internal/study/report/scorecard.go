@@ -25,7 +25,7 @@ func newScorecard(s *summary.Summary) *scorecard {
 		return nil
 	}
 	card := &scorecard{Scores: summary.Ranked(summary.Scores(s.Checks))}
-	rows, prefix := map[string]int{}, uniqueName(s.Name, map[string]bool{})
+	rows, prefix := map[string]int{}, safeName(s.Name)
 	for column, score := range card.Scores {
 		var misses []scoreCell
 		for _, c := range score.Checks {

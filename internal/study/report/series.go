@@ -68,21 +68,25 @@ func (l line) measured() line {
 	}
 }
 
-// joined is measured, but keeps a gap where the pause is far longer than usual.
+// joined is like measured, but breaks the line at a pause that is over six times
+// the mean step and over a fiftieth of the whole. It reads the line once to find those.
 func (l line) joined() line {
 	l = l.measured()
 	var first, span, points float64
 	for x := range l {
-		if points++; points == 1 {
+		if points == 0 {
 			first = x
 		}
-		span = x - first
+		span, points = x-first, points+1
 	}
 	longest := max(6*span/points, span/50)
 	return func(yield func(x, y float64) bool) {
 		before := first
 		for x, y := range l {
-			if x-before > longest && !yield(x, math.NaN()) || !yield(x, y) {
+			if x-before > longest && !yield(x, math.NaN()) {
+				return
+			}
+			if !yield(x, y) {
 				return
 			}
 			before = x
@@ -92,11 +96,14 @@ func (l line) joined() line {
 
 // held keeps each value until the next where they are far apart, since a line between them would show a change that did not happen.
 func (l line) held() line {
-	const apart = 0.005
+	const apart = 0.005 // seconds
 	return func(yield func(x, y float64) bool) {
 		lastX, lastY := math.Inf(1), 0.0
 		for x, y := range l {
-			if x-lastX > apart && y != lastY && !yield(x, lastY) || !yield(x, y) {
+			if x-lastX > apart && y != lastY && !yield(x, lastY) {
+				return
+			}
+			if !yield(x, y) {
 				return
 			}
 			lastX, lastY = x, y

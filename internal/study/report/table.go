@@ -31,7 +31,7 @@ func (c cell) Long() bool { return len(c.Text) > 20 }
 var numberLike = regexp.MustCompile(`^([-+]?[0-9]|` + absent + `$|$)`)
 
 // newTable aligns columns of numbers to the right, and leaves out those with
-// nothing in them. Of all the rows, t need have only the first mostRows, and file has the rest.
+// nothing in them. Rows is how many there are in all. Past mostRows, t may lack them, and a note names the file that has them.
 func newTable(t summary.Table, rows int, file string) table {
 	out := table{Title: t.Title}
 	if rows > mostRows {

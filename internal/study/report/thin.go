@@ -17,13 +17,13 @@ const (
 	outlineColumns = mostCurvePoints / 4
 )
 
-// A point knows its place in a line.
+// A point's index is its place in its line.
 type point struct {
 	index int
 	x, y  float64
 }
 
-// A stretch sums up neighbouring points, of which all or none are gaps.
+// A stretch stands for neighbouring points of a line. Either all of them are gaps (NaN), or none is.
 type stretch struct{ first, low, high, last point }
 
 // stretches cuts a line at its gaps, and before each point that does not belong with the first of its stretch.
@@ -33,7 +33,8 @@ func (l line) stretches(belongs func(first, next point) bool) iter.Seq[stretch] 
 		index := 0
 		for x, y := range l {
 			p := point{index, x, y}
-			switch index++; {
+			index++
+			switch {
 			case p.index == 0 || math.IsNaN(y) != math.IsNaN(s.first.y) || !belongs(s.first, p):
 				if p.index > 0 && !yield(s) {
 					return
@@ -65,16 +66,16 @@ func (s *series) addInOrder(points ...point) {
 // outline returns points that look like the line in a figure of the window, and whether they are all of it.
 // They include the line's lowest and highest, also outside the window.
 func (l line) outline(w Window) (kept series, all bool) {
-	if kept, all = l.upTo(mostCurvePoints); all {
-		return kept, true
+	if whole, fits := l.upTo(mostCurvePoints); fits {
+		return whole, true
 	}
+	// All that lies before the window is one column, and so is all that lies after it.
 	column := func(x float64) float64 {
 		if x < w.From || x > w.To {
 			return math.Copysign(math.Inf(1), x-w.From)
 		}
 		return math.Floor((x - w.From) / (w.To - w.From) * outlineColumns)
 	}
-	kept = series{kept.x[:0], kept.y[:0]}
 	for s := range l.stretches(func(first, next point) bool { return column(first.x) == column(next.x) }) {
 		kept.addInOrder(s.first, s.low, s.high, s.last)
 	}
@@ -84,38 +85,42 @@ func (l line) outline(w Window) (kept series, all bool) {
 // crop keeps the points in the window, and the nearest on each side.
 func (l line) crop(w Window) line {
 	return func(yield func(x, y float64) bool) {
-		var before point
-		waiting := false
+		var before point // the last ahead of the window
+		pending := false // it has yet to be yielded
 		for x, y := range l {
 			if x < w.From {
-				before, waiting = point{x: x, y: y}, true
+				before, pending = point{x: x, y: y}, true
 				continue
 			}
-			if waiting && !yield(before.x, before.y) || !yield(x, y) || x >= w.To {
+			if pending && !yield(before.x, before.y) {
 				return
 			}
-			waiting = false
+			pending = false
+			if !yield(x, y) || x >= w.To {
+				return
+			}
 		}
-		if waiting {
+		if pending {
 			yield(before.x, before.y)
 		}
 	}
 }
 
-// extremes keeps the lowest and the highest of each so many points, and the gaps.
-func (l line) extremes(each int) (kept series) {
-	for s := range l.stretches(func(first, next point) bool { return next.index-first.index < each }) {
+// extremes cuts the line into stretches of the given number of points, and keeps the lowest and highest of each, and the gaps.
+func (l line) extremes(size int) (kept series) {
+	for s := range l.stretches(func(first, next point) bool { return next.index-first.index < size }) {
 		kept.addInOrder(s.low, s.high)
 	}
 	return kept
 }
 
-// averaged keeps the mean of each so many points, at the last of them.
-func (l line) averaged(each int) (kept series) {
+// averaged cuts a line without gaps into stretches of the given number of points, and keeps the mean of each, at its end.
+func (l line) averaged(size int) (kept series) {
 	var values []float64
 	var end float64
 	for x, y := range l {
-		if values, end = append(values, y), x; len(values) == each {
+		values, end = append(values, y), x
+		if len(values) == size {
 			kept.add(end, stat.Mean(values, nil))
 			values = values[:0]
 		}

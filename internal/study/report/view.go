@@ -55,10 +55,11 @@ func (w Window) overlap(other Window) float64 {
 }
 
 func newView(runs []*run, window Window) *view {
-	v := &view{runs: runs, pens: make(map[string]int), warmup: runs[0].Warmup}
+	v := &view{runs: runs, pens: make(map[string]int), warmup: runs[0].Warmup, window: window}
 	for _, r := range runs {
-		if v.duration = max(v.duration, r.Duration); r.Warmup != v.warmup {
-			v.warmup = 0
+		v.duration = max(v.duration, r.Duration)
+		if r.Warmup != v.warmup {
+			v.warmup = 0 // no one shading is true of them all
 		}
 		v.addFlows(r)
 		v.addCommands(r)
@@ -67,7 +68,7 @@ func newView(runs []*run, window Window) *view {
 		v.udp = v.appendTracks(v.udp, r, r.Series.UDP)
 		v.pings = v.appendTracks(v.pings, r, r.Series.Pings)
 	}
-	if v.window = window; window.To == 0 || window.To > v.duration {
+	if window.To == 0 || window.To > v.duration {
 		v.window.To = v.duration
 	}
 	v.findMarks()

@@ -72,19 +72,20 @@ type zoomLine struct {
 	Points []byte `json:"points"`
 }
 
-// addZoom gives each figure of time its data, within the page's limits.
+// addZoom gives each figure of time its data. It reads every line twice: first to count its
+// points, which sets the most that any line may keep, and then to keep them.
 func (p *page) addZoom() {
 	var lengths []int
 	var sections []*section
 	for _, s := range p.Sections {
 		before := len(lengths)
-		for _, f := range append(s.Timed(true), s.Inner...) {
+		for _, f := range append(s.Timed(true), s.Gauges...) {
 			for i, l := range f.lines {
 				f.lines[i].shown = l.points.crop(s.view.window).length()
 				lengths = append(lengths, f.lines[i].shown)
 			}
 		}
-		if len(lengths) > before && s.view.window.To > s.view.window.From {
+		if len(lengths) > before && s.view.window.length() > 0 {
 			sections = append(sections, s)
 		}
 	}
@@ -94,7 +95,7 @@ func (p *page) addZoom() {
 	most := max(fairShare(lengths, mostPagePoints), leastLinePoints)
 	for _, s := range sections {
 		s.Timeline = s.view.timeline(mostPageMarks / len(sections))
-		for _, f := range append(s.Timed(true), s.Inner...) {
+		for _, f := range append(s.Timed(true), s.Gauges...) {
 			s.Timeline.addPlot(f, most)
 		}
 	}
@@ -130,18 +131,20 @@ func (v *view) timeline(most int) *timeline {
 	return t
 }
 
+// addPlot gives a figure its data, with at most the given number of points in each line.
 func (t *timeline) addPlot(f *figure, most int) {
 	f.Zoom = &zoomPlot{Label: f.Y.Label, FromZero: f.FromZero, LeastTop: f.LeastTop, Averaged: f.averaged, OfFlows: f.ofFlows}
 	for _, l := range f.lines {
 		c, shown := l.curve, l.points.crop(Window{t.From, t.To})
 		var points series
-		switch t.Thinned = t.Thinned || l.shown > most; {
+		t.Thinned = t.Thinned || l.shown > most
+		switch {
 		case l.shown <= most:
 			points, _ = shown.upTo(most)
 		case f.averaged:
 			points = shown.averaged(l.shown/most + 1)
 		default:
-			points = shown.extremes(2*l.shown/most + 1)
+			points = shown.extremes(2*l.shown/most + 1) // a stretch leaves two points
 		}
 		line := zoomLine{Label: c.Label, Colour: c.Colour(), Dashed: c.Dashed(), Dots: c.Style == summary.Scatter, Points: make([]byte, 0, 8*len(points.x))}
 		for i, x := range points.x {

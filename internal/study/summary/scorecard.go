@@ -1,6 +1,7 @@
 package summary
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -42,10 +43,7 @@ func printScores(w io.Writer, scores []Score) {
 // Ranked puts those with the fewest failures first.
 func Ranked(scores []Score) []Score {
 	return slices.SortedStableFunc(slices.Values(scores), func(a, b Score) int {
-		if more := len(a.With(Fail)) - len(b.With(Fail)); more != 0 {
-			return more
-		}
-		return len(b.With(Pass)) - len(a.With(Pass))
+		return cmp.Or(len(a.With(Fail))-len(b.With(Fail)), len(b.With(Pass))-len(a.With(Pass)))
 	})
 }
 

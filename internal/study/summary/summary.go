@@ -1,5 +1,8 @@
 // Package summary is what a sweep found, as plain data: figures, tables and
 // claims. A sweep writes it and a report draws it.
+//
+// Start at Summary, which is the file summary.json. A Claim is a paper's statement
+// with its outcome, and a Check is one cell of a scorecard. Summary.Print writes them as text.
 package summary
 
 import (
@@ -144,14 +147,15 @@ func (s *Summary) upgrade() {
 	s.Timings = []string{"exact"}
 	for i := range s.Claims {
 		c := &s.Claims[i]
-		c.Outcome = firstOutcome(c)
+		c.Outcome = firstReleaseOutcome(c)
 		for j := range c.Points {
 			c.Points[j].Outcome = OutcomeOf(c.Points[j].Holds)
 		}
 	}
 }
 
-func firstOutcome(c *Claim) Outcome {
+// firstReleaseOutcome reads the outcome from the words of the verdict.
+func firstReleaseOutcome(c *Claim) Outcome {
 	switch {
 	case strings.HasPrefix(c.Verdict, string(NotMeasured)):
 		return NotMeasured

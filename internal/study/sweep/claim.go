@@ -45,7 +45,8 @@ func (d *decoder) claim(n *node) *claim {
 	}
 	handlers["control"] = func(n *node) {
 		c.control = &selection{withItself: true}
-		if d.mapping(n, d.selectionKeys(c.control)); c.control.where == nil && c.control.against == nil {
+		d.mapping(n, d.selectionKeys(c.control))
+		if c.control.where == nil && c.control.against == nil {
 			d.fail(n.Place, "say which runs are the control, as in {where: {cc: reno}}")
 		}
 	}
@@ -77,16 +78,19 @@ type pointValues struct {
 }
 
 func (c *claim) values(samples []sample) (points []pointValues, err error) {
-	values, err := evalAll(samples, c.value)
-	if err != nil {
-		return nil, err
-	}
 	if c.over == nil {
 		for _, g := range groupBy(samples, varying(samples)) {
-			values, _ := evalAll(g.samples, c.value) // any error showed above
+			values, err := evalAll(g.samples, c.value)
+			if err != nil {
+				return nil, err
+			}
 			points = append(points, pointValues{g.at.caption(), values})
 		}
 		return points, nil
+	}
+	values, err := evalAll(samples, c.value)
+	if err != nil {
+		return nil, err
 	}
 	var seeds []uint64
 	bySeed := map[uint64][]any{}

@@ -103,30 +103,3 @@ func (c *claim) controlName() string {
 	}
 	return strings.TrimSpace(name)
 }
-
-// scaled returns samples whose own measures are multiplied by a factor.
-func scaled(samples []sample, factor float64) []sample {
-	var scale func(value any) (any, error)
-	scale = func(value any) (any, error) {
-		if list, ok := formula.List(value); ok {
-			return formula.Each(list, scale)
-		}
-		if x, ok := formula.Number(value); ok && !isTruth(value) {
-			return x * factor, nil
-		}
-		return value, nil
-	}
-	out := slices.Clone(samples)
-	for i, s := range samples {
-		if s.measurement == nil {
-			continue
-		}
-		run := *s.Run
-		run.measurement = &measurement{Values: map[string]any{}}
-		for name, value := range s.measured() {
-			run.measurement.Values[name], _ = scale(value) // it never fails
-		}
-		out[i].Run = &run
-	}
-	return out
-}

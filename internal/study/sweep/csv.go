@@ -34,15 +34,6 @@ func cells(texts []string) (row []string) {
 	return row
 }
 
-// labels returns the point's value on each axis, or "" where it has none.
-func (p point) labels(axes []string) []string {
-	labels := make([]string, len(axes))
-	for i, axis := range axes {
-		labels[i], _ = p.get(axis)
-	}
-	return labels
-}
-
 // measureNames lists the measures that are single values.
 func (p *Plan) measureNames() (names []string) {
 	for _, r := range p.Runs {

@@ -3,6 +3,7 @@ package sweep
 // The figures of a file that names none.
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -56,6 +57,7 @@ func (f *File) defaultPlot(part group, y expression) *figure {
 		}
 		return labels
 	}
+	// take removes the last axis that is wanted from those still to be placed, and returns it.
 	take := func(wanted func(axis string) bool) string {
 		for i, axis := range slices.Backward(axes) {
 			if wanted(axis) {
@@ -72,22 +74,31 @@ func (f *File) defaultPlot(part group, y expression) *figure {
 		plot.where = filter{caseAxis: {part.at[0].label}}
 	}
 	curves := take(func(axis string) bool { return !slices.ContainsFunc(labels(axis), isNotController) })
-	if plot.xGrid = take(func(axis string) bool { numbers, _ := quantities(labels(axis)); return numbers != nil }); plot.xGrid != "" {
+	plot.xGrid = take(func(axis string) bool {
+		numbers, _ := quantities(labels(axis))
+		return numbers != nil
+	})
+	if plot.xGrid != "" {
 		plot.kind = lineFigure
 		f.labelNumbers(plot, labels(plot.xGrid))
-	} else if plot.xGrid = take(anyAxis); plot.xGrid == "" {
-		plot.xGrid = curves // each bar is then a curve, to have its controller's colour
+	} else {
+		// With only the controllers left, each bar is a curve too, so that it has its controller's colour.
+		plot.xGrid = cmp.Or(take(anyAxis), curves)
 	}
 	if curves == "" {
 		curves = take(func(axis string) bool { return len(labels(axis)) <= mostCurves })
 	}
-	plot.by = slices.DeleteFunc([]string{curves}, func(axis string) bool { return axis == "" })
+	plot.by = []string{} // nil would give a curve to each value of every other axis
+	if curves != "" {
+		plot.by = []string{curves}
+	}
 	if len(groupBy(part.samples, axes)) > mostPanels {
 		plot.kind, plot.by = heatFigure, append([]string{take(anyAxis)}, plot.by...)
 	}
-	if plot.each = axes; len(groupBy(part.samples, axes)) > mostPanels {
+	if len(groupBy(part.samples, axes)) > mostPanels {
 		return nil
 	}
+	plot.each = axes
 	plot.defaultLabels()
 	return plot
 }

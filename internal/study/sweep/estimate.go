@@ -61,18 +61,6 @@ func decimalsFor(size float64) int {
 	return max(0, 2-int(math.Floor(math.Log10(size))))
 }
 
-// evalAll returns e's value for each sample.
-func evalAll(samples []sample, e expression) ([]any, error) {
-	values := make([]any, len(samples))
-	for i, s := range samples {
-		var err error
-		if values[i], err = s.eval(e); err != nil {
-			return nil, fmt.Errorf("%w (%s)", err, s.Run)
-		}
-	}
-	return values, nil
-}
-
 func isTruth(value any) bool {
 	_, ok := value.(bool)
 	return ok

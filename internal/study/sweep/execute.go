@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -59,7 +60,7 @@ func (p *Plan) tasks() (tasks []task) {
 		}
 		tasks[index[r.key]] = append(tasks[index[r.key]], r)
 	}
-	slices.SortStableFunc(tasks, func(a, b task) int { return int(a[0].seed) - int(b[0].seed) })
+	slices.SortStableFunc(tasks, func(a, b task) int { return cmp.Compare(a[0].seed, b[0].seed) })
 	return tasks
 }
 
@@ -90,7 +91,8 @@ func (p *Plan) Execute(ctx context.Context, o Options) (Tally, error) {
 	if err := os.MkdirAll(o.Dir, 0o777); err != nil {
 		return Tally{}, err
 	}
-	if p.runsDir = runsFolder; o.Shared {
+	p.runsDir = runsFolder
+	if o.Shared {
 		p.runsDir = filepath.Join("..", runsFolder)
 	}
 	kept, err := openStore(filepath.Join(o.Dir, p.runsDir), o.AnyBuild)
@@ -156,10 +158,7 @@ func (e *executor) work(ctx context.Context, tasks []task) {
 	if e.foreign > 0 && !e.AnyBuild {
 		fmt.Fprintf(e.Notices, "%s: %d kept runs were made by another build of knee and are not used; --any-build uses them\n", e.plan.File.Name, e.foreign)
 	}
-	jobs, kept := e.Jobs, len(tasks)-missing
-	if jobs == 0 {
-		jobs = runtime.GOMAXPROCS(0)
-	}
+	jobs, kept := cmp.Or(e.Jobs, runtime.GOMAXPROCS(0)), len(tasks)-missing
 	if e.plan.Variant.Mode == result.ModeTun {
 		jobs = 1 // real-time runs would disturb each other
 	}
@@ -202,7 +201,8 @@ func (e *executor) do(ctx context.Context, t task) {
 		if r.measurement != nil || r.err != nil {
 			continue
 		}
-		if r.folder, r.err = folder, runErr; runErr == nil {
+		r.folder, r.err = folder, runErr
+		if runErr == nil {
 			r.err = e.store.measure(r)
 		}
 		if r.err != nil {

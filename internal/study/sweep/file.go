@@ -1,5 +1,12 @@
 // Package sweep runs a scenario over a grid of values and seeds, keeps every
 // run, and turns the runs into measures, figures and verdicts on claims.
+//
+// A sweep takes four steps, and each is a good place to start reading:
+//
+//   - Parse, in file.go, reads a File. Its settings are layers, which a case, a variant or a flag may override.
+//   - File.Plan, in plan.go, lists a Run for each point of the grid and each seed, and checks them all.
+//   - Plan.Execute, in execute.go, makes the runs that the store does not have yet, and measures every run.
+//   - Plan.Write, in summarize.go, judges the claims and checks, and writes the CSV files and the summary.
 package sweep
 
 import (

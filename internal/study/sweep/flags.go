@@ -55,7 +55,8 @@ func (d *decoder) assignment(flag, text string) entry {
 		d.fail(at, "want NAME=VALUE")
 	}
 	n, err := yamldoc.Value(at.Source, value)
-	if d.check(at, err); err != nil {
+	if err != nil {
+		d.check(at, err)
 		n = &node{Place: at}
 	}
 	return entry{Key: strings.TrimSpace(key), Place: at, Value: d.compile(n)}

@@ -1,9 +1,7 @@
 package sweep
 
 import (
-	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/knee-tcp/knee/internal/base/textfile"
@@ -20,7 +18,7 @@ const (
 // layer says what to run and measure. A case is a layer over the file's own,
 // and `quick`, `tun` and the command line are layers over that.
 type layer struct {
-	given    bool
+	given    bool // the file has this `quick` or `tun`, even if it is empty
 	scenario *node
 	set      []entry
 	vars     []entry
@@ -64,12 +62,11 @@ func (d *decoder) layerKeys(l *layer) keys {
 		"seeds": func(n *node) {
 			text := strings.Join(d.texts(n), ",")
 			if n.Kind == yamldoc.List {
-				text += ","
+				text += "," // so that [5] is seed 5, not a count
 			}
 			var err error
-			if l.seeds, err = parseSeeds(text); err != nil {
-				d.check(n.Place, err)
-			}
+			l.seeds, err = parseSeeds(text)
+			d.check(n.Place, err)
 		},
 		"measures": func(n *node) {
 			for _, f := range d.entries(n) {
@@ -146,34 +143,6 @@ func (d *decoder) axis(f entry) axis {
 	return a
 }
 
-// parseSeeds reads a count, or seeds and ranges with commas between: "5", "3,", "101..130".
-func parseSeeds(text string) ([]uint64, error) {
-	parts := text
-	if !strings.ContainsAny(text, ",.") {
-		parts = "1.." + text
-	}
-	var seeds []uint64
-	for part := range strings.SplitSeq(strings.TrimSuffix(parts, ","), ",") {
-		from, to, isRange := strings.Cut(part, "..")
-		if !isRange {
-			to = from
-		}
-		first, err1 := strconv.ParseUint(strings.TrimSpace(from), 10, 53)
-		last, err2 := strconv.ParseUint(strings.TrimSpace(to), 10, 53)
-		if err1 != nil || err2 != nil || last < first {
-			return nil, fmt.Errorf("seeds %q: expected a count (5), a range (101..130) or a list", text)
-		}
-		if uint64(len(seeds))+last-first >= maxRuns {
-			return nil, errTooManyRuns
-		}
-		for seed := first; seed <= last; seed++ {
-			seeds = append(seeds, seed)
-		}
-	}
-	slices.Sort(seeds)
-	return slices.Compact(seeds), nil
-}
-
 // over returns l with top's settings in place of its own.
 func (l layer) over(top layer) (layer, error) {
 	if top.scenario != nil {
@@ -188,13 +157,14 @@ func (l layer) over(top layer) (layer, error) {
 	l.measures = replace(l.measures, top.measures, expressionLabel)
 	l.withDefaults = l.withDefaults || top.withDefaults
 
-	// A variable fixes the axis of its name at one value.
+	// If top sets a variable that l has as an axis, the axis keeps only that value.
 	axes := slices.Clone(top.grid)
 	for _, v := range top.vars {
 		if l.axis(v.Key) != nil && top.axis(v.Key) == nil {
 			axes = append(axes, axis{v.Key, []level{{labelOf(v.Value), v.Value, false}}})
 		}
 	}
+	// A plain list over an axis of named levels picks some of them by name.
 	for i, a := range axes {
 		if below := l.axis(a.name); below != nil && below.levels[0].named && !a.levels[0].named {
 			var err error

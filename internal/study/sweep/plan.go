@@ -114,8 +114,9 @@ func (p *Plan) addCase(name string, l layer) error {
 	}
 	size := 1
 	for _, a := range l.grid {
-		if size *= len(a.levels); size > maxRuns {
-			break
+		size *= len(a.levels)
+		if size > maxRuns {
+			break // before it can overflow
 		}
 	}
 	if len(p.Runs)+size*len(l.seeds) > maxRuns {
@@ -124,8 +125,7 @@ func (p *Plan) addCase(name string, l layer) error {
 	for i := range size {
 		for _, seed := range l.seeds {
 			r := newRun(p.File, name, &l, levelsAt(l.grid, i), seed)
-			err := p.addRun(r)
-			if err != nil {
+			if err := p.addRun(r); err != nil {
 				return fmt.Errorf("%w\n  in the run %s", err, r)
 			}
 		}

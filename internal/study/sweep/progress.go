@@ -62,9 +62,10 @@ func (p *progress) show() {
 	for _, share := range p.running {
 		done += share
 	}
-	if done /= float64(p.total); done == 0 {
+	if done == 0 {
 		return
 	}
+	done /= float64(p.total)
 	left := time.Duration(float64(time.Since(p.began)) * (1 - done) / done).Round(time.Second)
 	status := fmt.Sprintf("%s: %d of %d runs, %v left", p.name, p.finished, p.total, left)
 	if p.bar != nil {

@@ -78,7 +78,8 @@ func (v view) members(group string) (any, error) {
 	var groups []string
 	for _, item := range v.items("flows", "udp", "pings", "commands") {
 		name, _ := item.(map[string]any)["group"].(string)
-		if groups = append(groups, name); name == group {
+		groups = append(groups, name)
+		if name == group {
 			members = append(members, item)
 		}
 	}

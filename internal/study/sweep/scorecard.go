@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"regexp"
 	"slices"
@@ -107,20 +106,6 @@ func (f *File) KnowsChecks(ids []string) error {
 		if !slices.Contains(known, id) {
 			return formula.Unknown("check", id, known)
 		}
-	}
-	return nil
-}
-
-// checkCriteria finds unknown names in the checks' values.
-func (p *Plan) checkCriteria(runs []*Run) error {
-	_, byController := splitByController(runs)
-	for own := range maps.Values(byController) {
-		for _, c := range p.File.checks {
-			if err := checkSelected(c.selection, own, []expression{c.value}); err != nil {
-				return err
-			}
-		}
-		break // the other controllers have the same names
 	}
 	return nil
 }

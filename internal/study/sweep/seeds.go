@@ -4,9 +4,39 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/knee-tcp/knee/internal/run/scenario"
 )
+
+// parseSeeds reads a count, or seeds and ranges with commas between: "5", "3,", "101..130".
+func parseSeeds(text string) ([]uint64, error) {
+	parts := text
+	if !strings.ContainsAny(text, ",.") {
+		parts = "1.." + text
+	}
+	var seeds []uint64
+	for part := range strings.SplitSeq(strings.TrimSuffix(parts, ","), ",") {
+		from, to, isRange := strings.Cut(part, "..")
+		if !isRange {
+			to = from
+		}
+		first, err1 := strconv.ParseUint(strings.TrimSpace(from), 10, 53)
+		last, err2 := strconv.ParseUint(strings.TrimSpace(to), 10, 53)
+		if err1 != nil || err2 != nil || last < first {
+			return nil, fmt.Errorf("seeds %q: expected a count (5), a range (101..130) or a list", text)
+		}
+		if uint64(len(seeds))+last-first >= maxRuns {
+			return nil, errTooManyRuns
+		}
+		for seed := first; seed <= last; seed++ {
+			seeds = append(seeds, seed)
+		}
+	}
+	slices.Sort(seeds)
+	return slices.Compact(seeds), nil
+}
 
 func hasOwnSeed(link scenario.Link) bool {
 	_, forward := link.Forward.Seed()

@@ -3,57 +3,10 @@ package sweep
 import (
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/knee-tcp/knee/internal/base/yamldoc"
 	"github.com/knee-tcp/knee/internal/study/sweep/formula"
 )
-
-// setting is an axis at one of its values.
-type setting struct{ axis, label string }
-
-// point is a place in the grid: the case, if the file has any, and each axis.
-type point []setting
-
-func (p point) get(axis string) (string, bool) {
-	for _, s := range p {
-		if s.axis == axis {
-			return s.label, true
-		}
-	}
-	return "", false
-}
-
-// only keeps the given axes, in their order.
-func (p point) only(axes []string) (kept point) {
-	for _, axis := range axes {
-		if label, ok := p.get(axis); ok {
-			kept = append(kept, setting{axis, label})
-		}
-	}
-	return kept
-}
-
-func (p point) String() string {
-	var parts []string
-	for _, s := range p {
-		parts = append(parts, s.axis+"="+s.label)
-	}
-	return strings.Join(parts, " ")
-}
-
-// caption names a point for a reader: a word speaks for itself, a number needs its axis.
-func (p point) caption() string {
-	var parts []string
-	for _, s := range p {
-		if s.label == "" || s.label == "true" || s.label == "false" || strings.ContainsAny(s.label[:1], "-.0123456789") {
-			parts = append(parts, s.axis+" "+s.label)
-		} else {
-			parts = append(parts, s.label)
-		}
-	}
-	return strings.Join(parts, ", ")
-}
 
 // filter lists the values allowed on some axes.
 type filter map[string][]string
@@ -125,11 +78,7 @@ func (f *File) levels() map[string][]string {
 }
 
 func (d *decoder) axisName(at yamldoc.Place, name string) string {
-	var names []string
-	for axis := range d.file.levels() {
-		names = append(names, axis)
-	}
-	if !slices.Contains(names, name) {
+	if names := slices.Collect(maps.Keys(d.file.levels())); !slices.Contains(names, name) {
 		d.check(at, formula.Unknown("axis", name, names))
 	}
 	return name
@@ -149,12 +98,6 @@ func (d *decoder) axisValue(n *node, axis string) string {
 		d.check(n.Place, formula.Unknown(axis, label, valid))
 	}
 	return label
-}
-
-// sample is a selected run with the runs it is compared with.
-type sample struct {
-	*Run
-	others []*Run
 }
 
 // pick returns the selected runs. One with nothing to be compared with is left out.
@@ -186,80 +129,4 @@ func (s selection) paired(r, other *Run) bool {
 		}
 	}
 	return true
-}
-
-// scope gives a formula the run's variables and measures, `others`, and `other` if there is just one.
-func (s sample) scope() *formula.Scope {
-	scope := scopeOf(nil, s.values())
-	others := []any{}
-	for _, o := range s.others {
-		others = append(others, o.values())
-	}
-	if len(others) > 0 {
-		scope.Set("others", others)
-	}
-	if len(others) == 1 {
-		scope.Set("other", others[0])
-	}
-	return scope
-}
-
-// complete says whether the run and those it is compared with all finished.
-func (s sample) complete() bool {
-	return s.measurement != nil && !slices.ContainsFunc(s.others, func(o *Run) bool { return o.measurement == nil })
-}
-
-// eval returns e's value for the sample, or nil if it has none.
-func (s sample) eval(e expression) (any, error) {
-	if !s.complete() {
-		return nil, nil
-	}
-	value, err := e.eval(s.scope())
-	if err == nil && !formula.IsScalar(value) {
-		err = e.at.Errorf("%s is %s, not a single value", e, formula.Describe(value))
-	}
-	return value, err
-}
-
-// group is the samples that agree on some axes.
-type group struct {
-	at      point
-	samples []sample
-}
-
-// groupBy keeps the order in which groups first appear.
-func groupBy(samples []sample, axes []string) (groups []group) {
-	index := map[string]int{}
-	for _, s := range samples {
-		at := s.point.only(axes)
-		i, ok := index[at.String()]
-		if !ok {
-			i = len(groups)
-			index[at.String()] = i
-			groups = append(groups, group{at: at})
-		}
-		groups[i].samples = append(groups[i].samples, s)
-	}
-	return groups
-}
-
-// varying lists the axes on which samples differ.
-func varying(samples []sample) (axes []string) {
-	for _, axis := range axesOf(samples) {
-		if len(groupBy(samples, []string{axis})) > 1 {
-			axes = append(axes, axis)
-		}
-	}
-	return axes
-}
-
-func axesOf(samples []sample) (axes []string) {
-	for _, s := range samples {
-		for _, at := range s.point {
-			if !slices.Contains(axes, at.axis) {
-				axes = append(axes, at.axis)
-			}
-		}
-	}
-	return axes
 }

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/knee-tcp/knee/internal/study/shell"
 )
 
 // Slurm's default MaxArraySize is 1001, and sites often allow fewer queued jobs.
@@ -61,12 +64,9 @@ func (p *Plan) Submit(ctx context.Context, s Slurm) (Submission, error) {
 	if err != nil {
 		return Submission{}, err
 	}
-	if s.Tasks == 0 {
-		s.Tasks = defaultSlurmTasks
-	}
-	jobs := Submission{Tasks: min(s.Tasks, len(p.tasks())), Logs: logs}
+	jobs := Submission{Tasks: min(cmp.Or(s.Tasks, defaultSlurmTasks), len(p.tasks())), Logs: logs}
 	script := func(flags string) string {
-		return fmt.Sprintf("#!/bin/sh\ncd %s || exit\nexec %s --jobs \"${SLURM_CPUS_PER_TASK:-1}\" %s\n", ShellLine(here), s.Command, flags)
+		return fmt.Sprintf("#!/bin/sh\ncd %s || exit\nexec %s --jobs \"${SLURM_CPUS_PER_TASK:-1}\" %s\n", shell.Line(here), s.Command, flags)
 	}
 	output := "--output=" + strings.ReplaceAll(logs, "%", "%%") // Slurm expands %j and its like
 	common := slices.Concat([]string{"--parsable", "--job-name=knee-" + p.File.Name}, s.Options)
@@ -127,17 +127,4 @@ func sbatch(ctx context.Context, script string, options []string) (string, error
 	}
 	job, _, _ := strings.Cut(strings.TrimSpace(string(out)), ";") // a cluster's name may follow
 	return job, err
-}
-
-var shellSafe = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
-
-// ShellLine joins words so that a shell reads them back unchanged.
-func ShellLine(words ...string) string {
-	quoted := slices.Clone(words)
-	for i, word := range words {
-		if !shellSafe.MatchString(word) {
-			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-	}
-	return strings.Join(quoted, " ")
 }

@@ -2,9 +2,10 @@ package sweep
 
 import (
 	"fmt"
-	"strings"
+	"slices"
 
 	"github.com/knee-tcp/knee/internal/study/summary"
+	"github.com/knee-tcp/knee/internal/study/sweep/formula"
 )
 
 // tieMargin is the relative difference under which two runs' measures count as equal.
@@ -16,7 +17,8 @@ func (c *claim) judge(runs []*Run) (out summary.Claim, err error) {
 	if out.Finding, out.Verdict, err = c.find(c.pick(runs)); err != nil {
 		return out, err
 	}
-	if out.Control, err = c.judgeControl(runs); out.Control != nil && out.Outcome == summary.Holds {
+	out.Control, err = c.judgeControl(runs)
+	if out.Control != nil && out.Outcome == summary.Holds {
 		switch out.Control.Outcome {
 		case summary.Holds:
 			out.Outcome, out.Verdict = summary.Unclear, "unclear: the control passes too"
@@ -54,7 +56,10 @@ func (c *claim) find(samples []sample) (out summary.Finding, verdict string, err
 	for i, p := range points {
 		e, ok := estimate(p.values)
 		if !ok {
-			out.Measured = strings.TrimSuffix("a run gave no number at "+p.at, " at ")
+			out.Measured = "a run gave no number"
+			if p.at != "" {
+				out.Measured += " at " + p.at
+			}
 			return out, string(out.Outcome), nil
 		}
 		passed, err := c.test(e.Mean)
@@ -67,10 +72,11 @@ func (c *claim) find(samples []sample) (out summary.Finding, verdict string, err
 			tied++
 		case !c.sameAllOver(e, passed):
 			spanning++
+		case passed:
+			outcome = summary.Holds
 		default:
-			if outcome = summary.OutcomeOf(passed); !passed {
-				failed++
-			}
+			outcome = summary.Fails
+			failed++
 		}
 		judged = append(judged, summary.ClaimPoint{At: p.at, Estimate: e, Holds: outcome == summary.Holds, Outcome: outcome})
 	}
@@ -133,4 +139,31 @@ func (c *claim) ties(samples []sample, points []pointValues) []bool {
 		ties[i] = passes(lower[i]) != passes(higher[i])
 	}
 	return ties
+}
+
+// scaled returns samples whose own measures are multiplied by a factor.
+func scaled(samples []sample, factor float64) []sample {
+	var scale func(value any) (any, error)
+	scale = func(value any) (any, error) {
+		if list, ok := formula.List(value); ok {
+			return formula.Each(list, scale)
+		}
+		if x, ok := formula.Number(value); ok && !isTruth(value) {
+			return x * factor, nil
+		}
+		return value, nil
+	}
+	out := slices.Clone(samples)
+	for i, s := range samples {
+		if s.measurement == nil {
+			continue
+		}
+		run := *s.Run
+		run.measurement = &measurement{Values: map[string]any{}}
+		for name, value := range s.measured() {
+			run.measurement.Values[name], _ = scale(value) // it never fails
+		}
+		out[i].Run = &run
+	}
+	return out
 }

@@ -1,5 +1,8 @@
 // Package chart draws figures as SVG and PDF, sized and styled for a paper.
 // The title is left to the caption.
+//
+// Start at Figure. Its SVG and WritePDF both make a layout, which has gonum/plot
+// draw the axes. Everything inside them is drawn by layout.Plot, in curves.go.
 package chart
 
 import (

@@ -154,7 +154,8 @@ func thin(points []vg.Point) []vg.Point {
 				high = end
 			}
 		}
-		if kept = append(kept, points[min(low, high)]); low != high {
+		kept = append(kept, points[min(low, high)])
+		if low != high {
 			kept = append(kept, points[max(low, high)])
 		}
 	}

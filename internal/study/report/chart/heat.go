@@ -41,7 +41,8 @@ func (a *area) heat(h *summary.Heat) {
 			}
 			low, high := vg.Point{X: a.x(x-0.5) + 0.5, Y: a.y(y-0.5) + 0.5}, vg.Point{X: a.x(x+0.5) - 0.5, Y: a.y(y+0.5) - 0.5}
 			a.FillPolygon(heatColour(depth), rectangle(low, high))
-			if text.Color = color.Black; depth > 0.65 {
+			text.Color = color.Black
+			if depth > 0.65 {
 				text.Color = color.White
 			}
 			if label := units.FormatNumber(*value); text.Width(label) < high.X-low.X {

@@ -39,7 +39,8 @@ func newLegend(f *Figure) legend {
 	seen, jagged, text := make(map[identity]bool), f.jagged(), textStyle(tickSize)
 	for i, c := range f.Curves {
 		if id := (identity{c.Label, c.Pen}); c.Label != "" && !seen[id] {
-			if seen[id] = true; len(l.entries) < mostEntries {
+			seen[id] = true
+			if len(l.entries) < mostEntries {
 				label := fit(c.Label, text, width-2*margin-legendSample-legendGap)
 				l.entries = append(l.entries, legendEntry{label: label, style: c.Style, pen: new(penFor(&f.Curves[i], jagged))})
 			}

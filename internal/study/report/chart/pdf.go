@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"bytes"
 	"image"
 	"image/color"
 	"io"
@@ -26,7 +27,7 @@ func (f *Figure) WritePDF(w io.Writer) error {
 	doc.SetModificationDate(time.Unix(0, 0).UTC())
 	doc.SetTitle(inFont(plain(f.Title), font.DefaultCache.Lookup(sans(labelSize), labelSize)), true)
 	// fpdf writes into the bytes it is given.
-	doc.AddUTF8FontFromBytes(pdfFont, "", append([]byte(nil), liberationsansregular.TTF...))
+	doc.AddUTF8FontFromBytes(pdfFont, "", bytes.Clone(liberationsansregular.TTF))
 	doc.SetAutoPageBreak(false, 0)
 	doc.AddPage()
 	doc.SetLineJoinStyle("round")

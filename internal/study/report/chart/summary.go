@@ -17,9 +17,10 @@ func FromSummary(all []summary.Figure) (figures []Figure) {
 				}
 				controllers[curve.CC], usual[curve.Label] = pen, pen
 			} else if !known || taken[pen] || pen >= len(palette) {
-				pen = -1
+				pen = -1 // it gets a free one below
 			}
-			figure.Curves, taken[pen] = append(figure.Curves, Curve{Curve: curve, Pen: pen}), true
+			figure.Curves = append(figure.Curves, Curve{Curve: curve, Pen: pen})
+			taken[pen] = true
 		}
 		free := 0
 		for i := range figure.Curves {

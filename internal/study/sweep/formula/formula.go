@@ -2,6 +2,9 @@
 // expr-lang's, with three changes: a misspelt name or key is an error rather
 // than nil, a key of a list gives the list of that key, and arithmetic and
 // comparisons work point by point on time series and lists.
+//
+// Start at Parse and Formula.Eval. The table in functions.go lists every operator and function,
+// and rewrite.go makes an expression call them. A Template is text with formulas in it.
 package formula
 
 import (

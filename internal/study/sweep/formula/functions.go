@@ -81,15 +81,9 @@ func jain(xs []float64) float64 {
 	return sum * sum / (float64(len(xs)) * floats.Dot(xs, xs))
 }
 
-func sorted(xs []float64) []float64 {
-	xs = slices.Clone(xs)
-	slices.Sort(xs)
-	return xs
-}
-
 // quantile interpolates between the two nearest ranks.
 func quantile(xs []float64, q float64) float64 {
-	xs = sorted(xs)
+	xs = slices.Sorted(slices.Values(xs))
 	rank, fraction := math.Modf(q * float64(len(xs)-1))
 	low := xs[int(rank)]
 	return low + fraction*(xs[min(int(rank)+1, len(xs)-1)]-low)

@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -21,7 +22,7 @@ func NewSeries(times, values []float64) Series {
 		order[i] = i
 	}
 	if !slices.IsSorted(times) {
-		sort.SliceStable(order, func(a, b int) bool { return times[order[a]] < times[order[b]] })
+		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(times[a], times[b]) })
 	}
 	var s Series
 	for _, i := range order {

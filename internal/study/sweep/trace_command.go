@@ -6,6 +6,7 @@ import (
 
 	"github.com/knee-tcp/knee/internal/base/version"
 	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/study/shell"
 )
 
 // showCommand returns the command that repeats a run with a trace. It stands on its own,
@@ -27,5 +28,5 @@ func (p *Plan) showCommand(r *Run, dir string) (string, error) {
 
 // TraceCommand is the command line that makes a traced run from these arguments of knee run.
 func TraceCommand(mode string, arguments ...string) string {
-	return ShellLine(slices.Concat([]string{version.Program(), "run", "--mode", mode}, arguments, []string{"--trace", "--out", "knee-trace", "--force"})...)
+	return shell.Line(slices.Concat([]string{version.Program(), "run", "--mode", mode}, arguments, []string{"--trace", "--out", "knee-trace", "--force"})...)
 }

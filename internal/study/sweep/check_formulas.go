@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/study/sweep/formula"
@@ -20,14 +21,14 @@ func (p *Plan) checkFormulas() error {
 		return err
 	}
 	for _, r := range firsts {
-		formulas := r.layer.measures
+		formulas := slices.Clone(r.layer.measures)
 		for _, m := range formulas {
 			if _, taken := r.variables[m.label]; taken {
 				return m.at.Errorf("%q is both a variable and a measure", m.label)
 			}
 		}
 		for _, l := range r.lines() {
-			formulas = append(formulas[:len(formulas):len(formulas)], l.y)
+			formulas = append(formulas, l.y)
 		}
 		if err := checkAll(r, r.measureScope(blank), formulas); err != nil {
 			return err
@@ -55,6 +56,21 @@ func (p *Plan) checkFormulas() error {
 		}
 	}
 	return p.checkCriteria(firsts)
+}
+
+// checkCriteria finds unknown names in the checks' values.
+func (p *Plan) checkCriteria(runs []*Run) error {
+	names, byName := splitByController(runs)
+	if len(names) == 0 {
+		return nil
+	}
+	for _, c := range p.File.checks {
+		// The other controllers' runs have the same names.
+		if err := checkSelected(c.selection, byName[names[0]], []expression{c.value}); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func checkSelected(s selection, runs []*Run, formulas []expression) error {

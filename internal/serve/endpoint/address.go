@@ -50,9 +50,11 @@ func ParseAttachments(stacks, kernels []string) ([]Attachment, error) {
 }
 
 func parseAttachment(text string) (Attachment, error) {
-	if !strings.Contains(text, "/") && strings.Contains(text, ":") {
+	switch {
+	case strings.Contains(text, "/"):
+	case strings.Contains(text, ":"):
 		text += "/64"
-	} else if !strings.Contains(text, "/") {
+	default:
 		text += "/30"
 	}
 	prefix, err := netip.ParsePrefix(text)

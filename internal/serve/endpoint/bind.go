@@ -12,8 +12,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Bind applies iperf3's -B. The stack takes an address that the kernel does not have.
-// One that the kernel has it cannot take, so that stands for the device that holds it.
+// Bind applies iperf3's -B. If the kernel does not have the address, the stack takes it.
+// If the kernel has it, the stack keeps its own, and Via becomes the device that holds the address.
 func (c *Config) Bind(ctx context.Context, host string) error {
 	if strings.Contains(host, "%") {
 		return fmt.Errorf("%q: want an address without %%DEVICE", host)
@@ -22,11 +22,10 @@ func (c *Config) Bind(ctx context.Context, host string) error {
 	if err != nil {
 		return err
 	}
-	if address != netip.IPv6Unspecified() { // which takes IPv4 too
-		c.Network = "ip6"
-	}
 	if address.Is4() {
 		c.Network = "ip4"
+	} else if !address.IsUnspecified() { // :: takes IPv4 too
+		c.Network = "ip6"
 	}
 	if address.IsUnspecified() {
 		return nil
@@ -71,10 +70,11 @@ func deviceWith(address netip.Addr) (*net.Interface, error) {
 	devices, err := net.Interfaces()
 	for _, d := range devices {
 		addresses, _ := d.Addrs() // it may just have gone
-		if address.IsLoopback() && d.Flags&net.FlagLoopback != 0 || slices.ContainsFunc(addresses, func(a net.Addr) bool {
+		holds := slices.ContainsFunc(addresses, func(a net.Addr) bool {
 			prefix, _ := netip.ParsePrefix(a.String())
 			return prefix.Addr() == address
-		}) {
+		})
+		if holds || address.IsLoopback() && d.Flags&net.FlagLoopback != 0 {
 			return &d, nil
 		}
 	}

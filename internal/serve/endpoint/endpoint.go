@@ -1,5 +1,8 @@
 // Package endpoint puts a stack on a TUN device of its own, in the current
 // namespace, and lets iperf3 tests or a relay run over it.
+//
+// Start at Open. transport.go serves iperf3, and relay.go serves the relay. path.go checks
+// that the kernel routes for the stack, and a Recorder turns its connections into a result.
 package endpoint
 
 import (

@@ -56,7 +56,9 @@ func (r *Recorder) Watch(now time.Duration, name string, conn *tcp.Conn, sends b
 	from, to, source, destination := here, there, conn.LocalAddr(), conn.RemoteAddr()
 	sender, receiver := conn, (*tcp.Conn)(nil)
 	if !sends {
-		from, to, source, destination, sender, receiver = to, from, destination, source, receiver, sender
+		from, to = to, from
+		source, destination = destination, source
+		sender, receiver = receiver, sender
 	}
 	route := result.Route{Name: cmp.Or(name, source.String()+"->"+destination.String()), Group: from + "->" + to, From: from, To: to}
 	r.watcher.Watch(now, route, sender, receiver)

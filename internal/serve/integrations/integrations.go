@@ -1,4 +1,5 @@
-// Package integrations holds the files that connect knee to other tools.
+// Package integrations holds the files that connect knee to other tools, which knee print writes out.
+// It has no code: read sync.lua, prometheus.yml and grafana.json.
 package integrations
 
 import _ "embed" // for the files

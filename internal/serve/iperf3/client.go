@@ -77,7 +77,8 @@ func (c *Client) run(ctx context.Context, t *test) error {
 
 	t.peer = endpoint{c.Host, endpointOf(conn.RemoteAddr()).Port}
 	t.printer.detail("Control connection MSS %d\n", t.controlMSS())
-	if t.chooseBlockSize(t.controlMSS()); t.UDP && c.Params.BlockSize == 0 {
+	t.chooseBlockSize(t.controlMSS())
+	if t.UDP && c.Params.BlockSize == 0 {
 		t.printer.detail("Setting UDP block size to %d\n", t.BlockSize)
 	}
 	if t.Reverse {
@@ -121,7 +122,7 @@ func (c *Client) setUp(ctx context.Context, t *test) error {
 	if err := t.control.expect(paramExchange); err != nil {
 		return err
 	}
-	if err := sendJSON(t.control, t.Params); err != nil {
+	if err := t.control.sendJSON(t.Params); err != nil {
 		return err
 	}
 	if err := t.control.expect(createStreams); err != nil {
@@ -209,12 +210,17 @@ func (t *test) clientFinished(now time.Time) bool {
 			received += moved.bytes
 		}
 	}
-	return !t.ServerSends() || received >= t.size() || (t.Omit > 0 || bool(t.UDP)) && now.Sub(t.progressed) > quietEnd+t.burstGap()
+	if !t.ServerSends() || received >= t.size() {
+		return true
+	}
+	mayFallShort := t.Omit > 0 || bool(t.UDP)
+	return mayFallShort && now.Sub(t.progressed) > quietEnd+t.burstGap()
 }
 
 func (t *test) endAsClient(serverReady <-chan error) (own results, peer *results, err error) {
 	end := t.refresh()
-	if t.halt(); t.size() > 0 {
+	t.halt()
+	if t.size() > 0 {
 		time.Sleep(readGrace)
 	}
 	err = t.control.send(testEnd)
@@ -232,7 +238,7 @@ func (t *test) endAsClient(serverReady <-chan error) (own results, peer *results
 	t.stop(end)
 	own = t.results()
 	if err == nil {
-		err = sendJSON(t.control, own)
+		err = t.control.sendJSON(own)
 	}
 	if err == nil {
 		peer, err = t.readResults(maxServerMessage)

@@ -51,7 +51,7 @@ func TestIntervalsWithoutDataAreValidJSON(t *testing.T) {
 	if !slices.ContainsFunc(d.Intervals, func(i struct{ Sum transfer }) bool { return i.Sum.Bytes == 0 && i.Sum.BitsPerSecond == 0 }) {
 		t.Errorf("no empty interval in %+v", d.Intervals)
 	}
-	if d.End.Received.Bytes != DefaultBlockSize {
+	if d.End.Received.Bytes != defaultBlockSize {
 		t.Errorf("received %d bytes, want one block", d.End.Received.Bytes)
 	}
 }

@@ -28,7 +28,8 @@ func newTransfer(s *stream, start, end float64, bytes int64) transfer {
 
 func (t *transfer) setRate() {
 	const shortest = 1e-6 // any less is no measurement, and could overflow
-	if t.BitsPerSecond = 0; t.Seconds >= shortest {
+	t.BitsPerSecond = 0
+	if t.Seconds >= shortest {
 		t.BitsPerSecond = 8 * float64(t.Bytes) / t.Seconds
 	}
 }

@@ -101,21 +101,22 @@ func printable(text string) string {
 	}, text)
 }
 
-func emit[T any](p *printer, name string, data T) {
+// emit writes an event, in the JSONStream format only.
+func (p *printer) emit(name string, data any) {
 	if p.output.Format != JSONStream {
 		return
 	}
 	line, _ := json.Marshal(struct { // no report holds a NaN or an infinity
 		Event string `json:"event"`
 		Test  int    `json:"test,omitempty"`
-		Data  T      `json:"data"`
+		Data  any    `json:"data"`
 	}{name, p.number, data})
 	p.output.write(string(line) + "\n")
 }
 
 func (p *printer) start(r startReport, streams []*stream) {
 	p.report.Start, p.table = r, newTable(r, streams, p.output.Unit)
-	emit(p, "start", r)
+	p.emit("start", r)
 	for _, c := range r.Connected {
 		p.say("[%3d] local %s port %d connected to %s port %d\n", c.Socket, c.LocalHost, c.LocalPort, c.RemoteHost, c.RemotePort)
 	}
@@ -124,7 +125,7 @@ func (p *printer) start(r startReport, streams []*stream) {
 }
 
 func (p *printer) interval(r intervalReport) {
-	emit(p, "interval", r)
+	p.emit("interval", r)
 	if p.output.Format == Text {
 		if p.rows > 0 && len(r.Streams) > 1 && !p.table.isPair() {
 			p.say(separator)
@@ -142,7 +143,8 @@ func (p *printer) interval(r intervalReport) {
 }
 
 func (p *printer) end(r endReport) {
-	if p.report.End = r; p.table.udp {
+	p.report.End = r
+	if p.table.udp {
 		p.report.End = r.udpDocument()
 	}
 	p.say(separator)
@@ -164,11 +166,11 @@ func (p *printer) attach(r *results) {
 func (p *printer) serverOutput(r *results) {
 	p.report.OutputText, p.report.OutputJSON = r.OutputText, r.OutputJSON
 	if r.OutputText != "" {
-		emit(p, "server_output_text", r.OutputText)
+		p.emit("server_output_text", r.OutputText)
 		p.say("\nServer output:\n%s\n", r.OutputText)
 	}
 	if len(r.OutputJSON) > 0 {
-		emit(p, "server_output_json", r.OutputJSON)
+		p.emit("server_output_json", r.OutputJSON)
 		text, _ := json.MarshalIndent(r.OutputJSON, "", "\t")
 		p.say("\nServer JSON output:\n%s\n", text)
 	}
@@ -178,9 +180,9 @@ func (p *printer) serverOutput(r *results) {
 func (p *printer) finish(err error) {
 	if err != nil {
 		p.report.Error = err.Error()
-		emit(p, "error", p.report.Error)
+		p.emit("error", p.report.Error)
 	}
-	emit(p, "end", p.report.End)
+	p.emit("end", p.report.End)
 	if p.output.Format == JSON {
 		text, _ := json.MarshalIndent(p.report, "", "\t")
 		p.output.write(string(text) + "\n")

@@ -25,7 +25,7 @@ type pace struct {
 // then a long silence. A block size or a burst that the user chose is kept.
 func (p *Params) pace(mss int) pace {
 	whole := pace{size: int64(p.BlockSize), burst: int64(max(p.Burst, 1)), gap: p.burstGap()}
-	if p.UDP || p.Burst > 0 || p.BlockSize != DefaultBlockSize || whole.gap <= pacingTick {
+	if p.UDP || p.Burst > 0 || p.BlockSize != defaultBlockSize || whole.gap <= pacingTick {
 		return whole
 	}
 	bytesIn := func(d time.Duration) int64 { return int64(p.Bitrate) / 8 * int64(d) / int64(time.Second) }

@@ -12,9 +12,10 @@ import (
 // Defaults, and limits that match iperf3's.
 const (
 	DefaultPort        = 5201
-	DefaultBlockSize   = 128 << 10
 	DefaultUDPBitrate  = 1 << 20
 	DefaultIdleTimeout = 30 * time.Second
+
+	defaultBlockSize = 128 << 10
 
 	maxSeconds   = 86400
 	maxOmit      = 600
@@ -110,7 +111,7 @@ func (p *Params) chooseBlockSize(mss int) {
 	if p.BlockSize == 0 && p.UDP {
 		p.BlockSize = Count(min(max(cmp.Or(mss, usualMSS), minDatagramSize), maxDatagramSize))
 	}
-	p.BlockSize = cmp.Or(p.BlockSize, DefaultBlockSize)
+	p.BlockSize = cmp.Or(p.BlockSize, defaultBlockSize)
 }
 
 func (p *Params) protocol() string {

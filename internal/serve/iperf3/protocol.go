@@ -1,5 +1,9 @@
 // Package iperf3 speaks iperf3's protocol, as client and as server, and prints
 // iperf3's reports. It works over any TCP connections and UDP sockets.
+//
+// Start at Client.Run or Server.Serve. Each makes a test, which running.go times at both
+// ends. protocol.go has the messages of the control connection, and a printer writes the
+// report. A Transport stands for the TCP stack, and package endpoint implements it.
 package iperf3
 
 import (
@@ -148,7 +152,7 @@ func (c control) sendError(code errorCode) error {
 	return c.write(append(message, 0, 0, 0, 0)) // errno
 }
 
-func sendJSON[T Params | results](c control, message T) error {
+func (c control) sendJSON(message any) error {
 	text, err := json.Marshal(message)
 	if err != nil {
 		return err

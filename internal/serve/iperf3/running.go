@@ -49,7 +49,8 @@ func (t *test) addStream(conn carrier, testName string) error {
 	s := &stream{conn: conn, socket: firstSocket + i, sends: t.sends(i)}
 	s.quota.Store(noQuota)
 	t.streams = append(t.streams, s)
-	if s.udp, _ = conn.(*udpFlow); s.udp != nil {
+	if flow, ok := conn.(*udpFlow); ok {
+		s.udp = flow
 		return nil
 	}
 	if t.towardsServer(i) {
@@ -107,7 +108,8 @@ func (t *test) shareQuota() {
 		if int64(i)%parallel < units%parallel {
 			share++
 		}
-		if s.quota.Store(s.origin.bytes + share*unit); t.UDP {
+		s.quota.Store(s.origin.bytes + share*unit)
+		if t.UDP {
 			s.udp.endAt(s.origin.packets + share)
 		}
 	}

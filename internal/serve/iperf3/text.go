@@ -122,7 +122,8 @@ func (t table) summary(r endReport) string {
 	var b strings.Builder
 	// A server prints its own side only, as iperf3's does.
 	bothSides, space := r.hasPeer && !t.isServer, "             "
-	switch b.WriteString(t.header()); {
+	b.WriteString(t.header())
+	switch {
 	case t.udp:
 		b.WriteString(lossHeader)
 		space = ""

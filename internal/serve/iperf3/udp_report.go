@@ -22,12 +22,13 @@ func (t *transfer) countDatagrams(n tally, jitter float64) {
 }
 
 func (t *transfer) setLostPercent() {
-	if t.LostPercent = 0; *t.Packets > 0 {
+	t.LostPercent = 0
+	if *t.Packets > 0 {
 		t.LostPercent = 100 * float64(t.Lost) / float64(*t.Packets)
 	}
 }
 
-// addLoss follows the adding of u's packets. A sum's jitter is the mean of its streams'.
+// addLoss adds a stream's loss to a sum that already has its packets. A sum's jitter is the mean of its streams'.
 func (t *transfer) addLoss(u *lossReport) {
 	if t.lossReport == nil {
 		t.lossReport = new(lossReport)

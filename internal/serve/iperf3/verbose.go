@@ -44,7 +44,8 @@ func (p *printer) describeTest(s testShape) {
 }
 
 func (p *printer) describeEnds(r endReport) {
-	if local, remote, c := "sender", "receiver", r.CPU; r.hasPeer && !p.table.isServer {
+	if r.hasPeer && !p.table.isServer {
+		local, remote, c := "sender", "receiver", r.CPU
 		if !r.Sent.Sender {
 			local, remote = remote, local
 		}

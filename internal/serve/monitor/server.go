@@ -1,4 +1,6 @@
 // Package monitor serves the --metrics address: Prometheus metrics and the live page.
+//
+// Start at Serve. A history keeps a frame of each snapshot, and page/live.js fetches and draws the frames.
 package monitor
 
 import (

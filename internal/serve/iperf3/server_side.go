@@ -1,5 +1,7 @@
 package iperf3
 
+// The server's end of one test. server.go accepts the connections, and sorts them into tests.
+
 import (
 	"context"
 	"errors"
@@ -159,7 +161,7 @@ func (t *test) measureAsServer(ctx context.Context, clientDone <-chan error) err
 	if t.printer.keep {
 		t.printer.attach(&own)
 	}
-	if err := sendJSON(t.control, own); err != nil {
+	if err := t.control.sendJSON(own); err != nil {
 		return err
 	}
 	if err := t.control.send(displayResults); err != nil {

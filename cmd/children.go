@@ -2,15 +2,18 @@ package cmd
 
 import (
 	"github.com/knee-tcp/knee/internal/run/testbed"
+	"github.com/knee-tcp/knee/internal/run/testbed/bridge"
 	"github.com/knee-tcp/knee/internal/run/testbed/emulator"
 	"github.com/knee-tcp/knee/internal/run/testbed/host"
 	"github.com/knee-tcp/knee/internal/run/testbed/program"
 )
 
-// The processes of tun mode.
-func init() {
-	addChild(testbed.ProbeCommand, testbed.ServeProbe)
-	addChild(emulator.Command, emulator.Serve)
-	addChild(host.Command, host.Serve)
-	addChild(program.Command, program.Serve)
+// children are the hidden commands by which knee runs itself as the processes of tun mode.
+// They get no flag parsing and no signal handling.
+var children = map[string]func(args []string) error{
+	testbed.ProbeCommand:  testbed.ServeProbe,
+	emulator.Command:      emulator.Serve,
+	host.Command:          host.Serve,
+	program.Command:       program.Serve,
+	bridge.StandInCommand: bridge.ServeStandIn,
 }

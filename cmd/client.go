@@ -18,8 +18,6 @@ import (
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 
-func init() { addCommand(newClientCommand) }
-
 type clientFlags struct {
 	iperfFlags
 	outFlags
@@ -194,12 +192,13 @@ func (f *clientFlags) runClient(c *cobra.Command, host string) error {
 }
 
 // saveTest keeps what a test measured, even if it then failed.
-func saveTest(c *cobra.Command, folder *outFolder, recorder *endpoint.Recorder, failure error) error {
+func saveTest(c *cobra.Command, folder *resultFolder, recorder *endpoint.Recorder, failure error) error {
 	r := recorder.Finish()
 	if failure != nil && len(r.Flows) == 0 {
 		return failure
 	}
-	if r.Interrupted = failure != nil; r.Interrupted && c.Context().Err() == nil {
+	r.Interrupted = failure != nil
+	if r.Interrupted && c.Context().Err() == nil {
 		r.Warnings = append(r.Warnings, "the test failed: "+failure.Error())
 	}
 	return errors.Join(failure, folder.deliver(c.ErrOrStderr(), r, false))

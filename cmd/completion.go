@@ -53,7 +53,8 @@ func completeSpec[T any](list func() []algo.Algorithm[T]) cobra.CompletionFunc {
 			if !hasParams {
 				offer(a.Name, a.Help)
 				continue
-			} else if a.Name != name {
+			}
+			if a.Name != name {
 				continue
 			}
 			directive |= cobra.ShellCompDirectiveNoSpace

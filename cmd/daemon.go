@@ -33,7 +33,8 @@ func startDaemon() error {
 	daemon.Env, daemon.Stderr, daemon.ExtraFiles = append(os.Environ(), daemonVariable+"=1"), os.Stderr, []*os.File{theirs}
 	daemon.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	err = daemon.Start()
-	if theirs.Close(); err != nil {
+	theirs.Close()
+	if err != nil {
 		return err
 	}
 	if n, _ := ready.Read(make([]byte, 1)); n > 0 {

@@ -15,8 +15,6 @@ import (
 	"github.com/knee-tcp/knee/internal/run/testbed"
 )
 
-func init() { addCommand(newDoctorCommand) }
-
 func newDoctorCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "doctor",

@@ -15,8 +15,6 @@ import (
 	"github.com/knee-tcp/knee/tun"
 )
 
-func init() { addCommand(newEmuCommand) }
-
 // stackPrefixes hold the addresses of the stacks of `knee server` and `knee client`.
 var stackPrefixes = []netip.Prefix{netip.MustParsePrefix("198.18.0.0/16"), netip.MustParsePrefix("fd6b:6e65:18::/48")}
 
@@ -104,7 +102,7 @@ func (f *emuFlags) run(c *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	return (&runFlags{json: f.json}).deliver(c.OutOrStdout(), c.ErrOrStderr(), r)
+	return printResult(c.OutOrStdout(), c.ErrOrStderr(), r, f.json)
 }
 
 func explainPrivilege(err error) error {

@@ -14,8 +14,6 @@ import (
 	"github.com/knee-tcp/knee/internal/study/sweep"
 )
 
-func init() { addCommand(newEvalCommand) }
-
 type evalFlags struct {
 	sweepFlags
 	suite           string

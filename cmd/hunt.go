@@ -11,13 +11,10 @@ import (
 
 	"github.com/knee-tcp/knee/cc"
 	"github.com/knee-tcp/knee/internal/base/units"
-	"github.com/knee-tcp/knee/internal/run/collect"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/study/hunt"
 	"github.com/knee-tcp/knee/internal/study/sweep"
 )
-
-func init() { addCommand(newHuntCommand) }
 
 const mostHuntRuns = 1_000_000
 
@@ -95,7 +92,8 @@ func (f *huntFlags) check(controller string) error {
 	}
 	f.CC, f.Goal = spec.String(), hunt.Goals[goal]
 	if f.Reference == "" {
-		if f.Reference = f.Goal.References[0]; f.Reference == f.CC {
+		f.Reference = f.Goal.References[0]
+		if f.Reference == f.CC {
 			f.Reference = f.Goal.References[1]
 		}
 	}
@@ -103,7 +101,8 @@ func (f *huntFlags) check(controller string) error {
 	if err != nil {
 		return fmt.Errorf("--reference: %w", err)
 	}
-	if f.Reference = reference.String(); f.Reference == f.CC {
+	f.Reference = reference.String()
+	if f.Reference == f.CC {
 		return errors.New("--reference must differ from the controller")
 	}
 	return nil
@@ -117,9 +116,8 @@ func (f *huntFlags) run(c *cobra.Command, args []string) error {
 	if err := folder.Claim(f.force); err != nil {
 		return usageErrorf("--out: %w", err)
 	}
-	var progress collect.Options
-	endBar := showBar(c.ErrOrStderr(), &progress)
-	f.Progress = progress.OnProgress
+	advance, endBar := showBar(c.ErrOrStderr())
+	f.Progress = advance
 	findings, err := hunt.Run(c.Context(), f.Options)
 	endBar()
 	if crash, ok := errors.AsType[*hunt.Crash](err); ok {

@@ -148,8 +148,8 @@ func (f *iperfFlags) run(c *cobra.Command, config endpoint.Config, body func(ipe
 }
 
 func (f *iperfFlags) newOutput(c *cobra.Command) *iperf3.Output {
-	output := &iperf3.Output{Writer: c.OutOrStdout(), Interval: time.Duration(f.interval * float64(time.Second))}
-	if output.Verbose = f.verbose; f.debug {
+	output := &iperf3.Output{Writer: c.OutOrStdout(), Verbose: f.verbose, Interval: time.Duration(f.interval * float64(time.Second))}
+	if f.debug {
 		output.Debug = log.New(c.ErrOrStderr(), "knee: debug ", log.Lmicroseconds|log.Lmsgprefix)
 	}
 	if f.unit != "" {

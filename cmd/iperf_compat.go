@@ -10,8 +10,6 @@ import (
 	"github.com/spf13/pflag"
 )
 
-func init() { addRewriter(rewriteIperfRole) }
-
 // rewriteIperfRole lets knee stand in for iperf3 in a script: with no command
 // first, -s anywhere means server, and -c HOST means client.
 func rewriteIperfRole(args []string) []string {

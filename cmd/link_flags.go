@@ -43,7 +43,7 @@ func (f *linkFlags) define(flags *pflag.FlagSet, way string) {
 func (f *linkFlags) parse(c *cobra.Command) (config bridge.Config, err error) {
 	config = bridge.Config{Seed: f.seed, MTU: f.mtu}
 	config.Options.PacketLog = f.packetLog
-	config.Warn = func(warning string) { fmt.Fprintln(c.ErrOrStderr(), "knee: warning:", warning) }
+	config.Warn = func(warning string) { printWarnings(c.ErrOrStderr(), warning) }
 	if !c.Flags().Changed("link") {
 		return config, withExample(c, errors.New("--link is missing"))
 	}

@@ -17,8 +17,6 @@ import (
 	"github.com/knee-tcp/knee/stack/ack"
 )
 
-func init() { addCommand(newListCommand) }
-
 type listing struct {
 	CC    []listedAlgorithm `json:"cc"`
 	Ack   []listedAlgorithm `json:"ack"`

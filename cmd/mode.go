@@ -1,5 +1,7 @@
 package cmd
 
+// This is the only file of the package that can change a sweep's runs, so source.go embeds it.
+
 import (
 	"context"
 	"errors"
@@ -11,6 +13,7 @@ import (
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/run/sim"
 	"github.com/knee-tcp/knee/internal/run/testbed"
+	"github.com/knee-tcp/knee/internal/study/sweep"
 )
 
 const modeAuto = "auto"
@@ -24,14 +27,14 @@ func chooseMode(flag string, s *scenario.Scenario) (mode, notice string, err err
 	if mode != modeAuto && mode != result.ModeTun {
 		return "", "", usageErrorf("--mode %q: want auto, tun or sim, as in --mode sim", flag)
 	}
-	_, closed := testbed.Probe()
+	_, unavailable := testbed.Probe()
 	switch {
-	case closed == nil:
+	case unavailable == nil:
 		return result.ModeTun, "", usageError(testbed.Check(s))
 	case mode == modeAuto && s.NeedsTun() == nil:
-		return result.ModeSim, fmt.Sprintf("running in sim mode, because tun mode is not available: %v", closed), nil
+		return result.ModeSim, fmt.Sprintf("running in sim mode, because tun mode is not available: %v", unavailable), nil
 	}
-	return "", "", errors.Join(s.NeedsTun(), fmt.Errorf("tun mode is not available: %w", closed))
+	return "", "", errors.Join(s.NeedsTun(), fmt.Errorf("tun mode is not available: %w", unavailable))
 }
 
 // runIn runs s in a mode that chooseMode returned.
@@ -40,4 +43,15 @@ func runIn(ctx context.Context, mode string, s *scenario.Scenario, options colle
 		return testbed.Run(ctx, s, options)
 	}
 	return sim.Run(ctx, s, options)
+}
+
+// sweepDriver makes the runs of a sweep in a mode that chooseMode returned.
+func sweepDriver(mode string, allowCommands bool) sweep.Driver {
+	return func(ctx context.Context, s *scenario.Scenario, progress func(float64)) (*result.Result, error) {
+		r, err := runIn(ctx, mode, s, collect.Options{Series: true, OnProgress: progress, AllowCommands: allowCommands})
+		if err != nil {
+			return nil, err
+		}
+		return r, commandFailure(r)
+	}
 }

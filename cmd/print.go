@@ -13,8 +13,6 @@ import (
 	"github.com/knee-tcp/knee/internal/serve/integrations"
 )
 
-func init() { addCommand(newPrintCommand) }
-
 func newPrintCommand() *cobra.Command {
 	files := map[string]string{
 		"dissector":  integrations.Dissector,

@@ -18,8 +18,6 @@ import (
 	"github.com/knee-tcp/knee/internal/serve/monitor"
 )
 
-func init() { addCommand(newRelayCommand) }
-
 // relayKeepAlive frees the connections of a machine that has gone, and keeps idle ones known to a NAT.
 const relayKeepAlive = time.Minute
 
@@ -118,7 +116,8 @@ func (f *relayFlags) run(c *cobra.Command, _ []string) error {
 	if err := r.serve(c.Context(), r.endpoint.Done()); err != nil {
 		return err
 	}
-	if r.endpoint.ReportDrops(); f.out != "" {
+	r.endpoint.ReportDrops()
+	if f.out != "" {
 		err = folder.deliver(c.ErrOrStderr(), r.endpoint.Recorder.Finish(), false)
 	}
 	return errors.Join(err, r.endpoint.Err())
@@ -193,9 +192,10 @@ func (r *relayRun) listenOnStack(targets []netip.AddrPort) error {
 	var entries []endpoint.Attachment
 	for _, a := range r.endpoint.Attachments {
 		if own := netip.AddrPortFrom(a.Stack.Addr(), at.Port()); relay.Covers(at, own) {
-			if entries = append(entries, a); slices.Contains(targets, own) {
+			if slices.Contains(targets, own) {
 				return r.errLoop()
 			}
+			entries = append(entries, a)
 		}
 	}
 	if len(entries) == 0 {

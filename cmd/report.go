@@ -13,8 +13,6 @@ import (
 	"github.com/knee-tcp/knee/internal/study/report"
 )
 
-func init() { addCommand(newReportCommand) }
-
 const defaultReportFolder = "knee-report"
 
 func newReportCommand() *cobra.Command {

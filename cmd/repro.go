@@ -19,8 +19,6 @@ import (
 	"github.com/knee-tcp/knee/scenarios"
 )
 
-func init() { addCommand(newReproCommand) }
-
 func newReproCommand() *cobra.Command {
 	flags := sweepFlags{options: sweep.Options{Shared: true}}
 	var list, printFile bool
@@ -136,7 +134,8 @@ func reproduce(c *cobra.Command, flags *sweepFlags, files []*sweep.File) error {
 	var failures error
 	for i, plan := range plans {
 		found, err := flags.carryOut(c, plan, filepath.Join(flags.out, experimentFolder(plan)), "repro", plan.File.Name)
-		if failures = errors.Join(failures, err); c.Context().Err() != nil {
+		failures = errors.Join(failures, err)
+		if c.Context().Err() != nil {
 			break
 		}
 		if found != nil {

@@ -1,6 +1,9 @@
 // Package cmd is the knee command line. A program that registers its own
 // congestion controller or ACK policy and then calls Main is the whole tool
 // with that algorithm added.
+//
+// To read it, start at newRootCommand in root.go. Each command has a file of its
+// own name, which defines its flags, checks them and calls an internal package.
 package cmd
 
 import (
@@ -14,22 +17,6 @@ import (
 	_ "github.com/knee-tcp/knee" // tells package version the source
 	"github.com/knee-tcp/knee/internal/base/version"
 )
-
-var (
-	commands  []func() *cobra.Command
-	rewriters []func(args []string) []string
-	children  = map[string]func(args []string) error{}
-)
-
-// addCommand adds a subcommand. Its context ends on the first SIGINT or SIGTERM.
-func addCommand(build func() *cobra.Command) { commands = append(commands, build) }
-
-// addRewriter adds a change to the arguments, made before they are parsed.
-func addRewriter(rewrite func(args []string) []string) { rewriters = append(rewriters, rewrite) }
-
-// addChild adds a hidden command, by which knee runs itself as a child process.
-// It gets no flag parsing and no signal handling.
-func addChild(name string, run func(args []string) error) { children[name] = run }
 
 // Main runs the command that os.Args names, then exits: with 0 on success,
 // 1 for a failed run and 2 for bad input.
@@ -55,19 +42,18 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("knee {{.Version}}\n")
-	for _, build := range commands {
-		root.AddCommand(build())
-	}
+	root.AddCommand(
+		newRunCommand(), newShellCommand(), newEmuCommand(), newRelayCommand(), newServerCommand(), newClientCommand(),
+		newSweepCommand(), newReproCommand(), newEvalCommand(), newHuntCommand(), newReportCommand(),
+		newListCommand(), newPrintCommand(), newDoctorCommand(),
+	)
 	addCompletions(root)
 	return root
 }
 
-// execute runs root and returns the exit status.
+// execute runs root and returns the exit status. The commands stop when ctx ends.
 func execute(ctx context.Context, root *cobra.Command, args []string) int {
-	for _, rewrite := range rewriters {
-		args = rewrite(args)
-	}
-	root.SetArgs(args)
+	root.SetArgs(rewriteIperfRole(args))
 	// Cobra reports bad flags and arguments as plain errors, before it runs anything.
 	started := false
 	onRun(root, func() { started = true })

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -15,8 +14,6 @@ import (
 	"github.com/knee-tcp/knee/internal/serve/monitor"
 )
 
-func init() { addCommand(newRunCommand) }
-
 const allowCommandsHelp = "let flows of type: command run the programs that they name"
 
 type runFlags struct {
@@ -24,8 +21,6 @@ type runFlags struct {
 	mode, metrics, out, packetLog string
 	pcap, json, force, quiet      bool
 	allowCommands                 bool
-
-	folder *resultFolder // of --out, once claimed
 }
 
 func newRunCommand() *cobra.Command {
@@ -50,7 +45,7 @@ With a file, the flags change what it says.`,
 	f.define(flags)
 	flags.BoolVar(&f.allowCommands, "allow-commands", false, allowCommandsHelp)
 	flags.StringVar(&f.metrics, "metrics", "", monitor.FlagHelp)
-	flags.StringVar(&f.out, "out", "", "write the result, its time series and a report to `DIR`")
+	flags.StringVar(&f.out, "out", "", outHelp)
 	flags.BoolVar(&f.pcap, "pcap", false, "also write each host's packets to the --out folder")
 	flags.StringVar(&f.packetLog, "packet-log", "", "write what the links do with each packet to `FILE`, as CSV")
 	flags.BoolVar(&f.force, "force", false, "replace an earlier result or packet log")
@@ -65,11 +60,11 @@ func (f *runFlags) run(c *cobra.Command, args []string) error {
 	if err == nil {
 		err = f.check(s)
 	}
-	if traced, _ := c.Flags().GetBool("trace"); err == nil && traced && f.out == "" {
-		printNotices(stderr, "--trace keeps nothing without a folder to write to; add one, as in --out results")
-	}
 	if err != nil {
 		return usageError(err)
+	}
+	if traced, _ := c.Flags().GetBool("trace"); traced && f.out == "" {
+		printNotices(stderr, "--trace keeps nothing without a folder to write to; add one, as in --out results")
 	}
 	mode, notice, err := chooseMode(f.mode, s)
 	if err != nil {
@@ -90,12 +85,11 @@ func (f *runFlags) run(c *cobra.Command, args []string) error {
 		}
 		defer server.Close()
 	}
-	if f.out != "" {
-		if f.folder, err = claimFolder(f.out, s, f.force, args); err != nil {
-			return usageError(err)
-		}
-		defer f.folder.Close()
+	folder, err := claimFolder(f.out, s, f.force, args)
+	if err != nil {
+		return usageError(err)
 	}
+	defer folder.Close()
 	if f.pcap {
 		options.CaptureDir = f.out
 	}
@@ -106,16 +100,12 @@ func (f *runFlags) run(c *cobra.Command, args []string) error {
 		return err
 	}
 	defer r.Series.Close()
-	return errors.Join(err, f.deliver(stdout, stderr, r), flowFailure(r), commandFailure(r))
+	err = errors.Join(err, folder.save(r, f.pcap), printResult(stdout, stderr, r, f.json))
+	folder.announce(stderr)
+	return errors.Join(err, flowFailure(r), commandFailure(r))
 }
 
 var errPcapNeedsOut = errors.New("--pcap needs a folder to write to, as in --out results --pcap")
-
-func printNotices(w io.Writer, notices ...string) {
-	for _, notice := range notices {
-		fmt.Fprintln(w, "knee:", notice)
-	}
-}
 
 func (f *runFlags) check(s *scenario.Scenario) error {
 	if err := s.RefuseCommands(); err != nil && !f.allowCommands {
@@ -146,29 +136,12 @@ func checkOutputs(packetLog string, force bool, metrics string) error {
 // showProgress sets up a line for each second, or else a bar if someone is watching.
 func (f *runFlags) showProgress(stdout, stderr io.Writer, s *scenario.Scenario, mode string, options *collect.Options) (end func()) {
 	if f.json || f.quiet {
-		return showBar(stderr, options)
+		options.OnProgress, end = showBar(stderr)
+		return end
 	}
 	printHeading(stdout, s, mode)
 	options.OnLine = newLinePrinter(stdout, s).print
 	return func() { fmt.Fprintln(stdout) }
-}
-
-// deliver saves the result and prints it.
-func (f *runFlags) deliver(stdout, stderr io.Writer, r *result.Result) (err error) {
-	if f.folder != nil {
-		if err = f.folder.save(r, f.pcap); err == nil {
-			defer fmt.Fprintln(stderr, "knee: wrote", filepath.Join(f.out, result.FileName), "and", filepath.Join(f.out, result.ReportFileName))
-		}
-	}
-	if f.json {
-		err = errors.Join(err, r.WriteJSON(stdout))
-	} else {
-		err = errors.Join(err, printSummary(stdout, r))
-	}
-	for _, warning := range r.Warnings {
-		fmt.Fprintln(stderr, "knee: warning:", warning)
-	}
-	return err
 }
 
 // flowFailure returns the error of the first bulk connection that has one.

@@ -43,14 +43,13 @@ func serveRun(c *cobra.Command, address, mode string, options *collect.Options) 
 	return server, nil
 }
 
-// showBar shows a run's progress on a terminal, and nothing elsewhere.
-func showBar(w io.Writer, options *collect.Options) (end func()) {
+// showBar shows progress on a terminal. Elsewhere it shows nothing, and advance is nil.
+func showBar(w io.Writer) (advance func(done float64), end func()) {
 	if file, ok := w.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
-		return func() {}
+		return nil, func() {}
 	}
 	const steps = 1000
 	bar := progressbar.NewOptions(steps, progressbar.OptionSetWriter(w), progressbar.OptionClearOnFinish(),
 		progressbar.OptionThrottle(100*time.Millisecond))
-	options.OnProgress = func(done float64) { _ = bar.Set(int(done * steps)) }
-	return func() { _ = bar.Finish() }
+	return func(done float64) { _ = bar.Set(int(done * steps)) }, func() { _ = bar.Finish() }
 }

@@ -102,7 +102,8 @@ func (f *scenarioFlags) twoHosts() (*scenario.Document, error) {
 	for _, spec := range controllers {
 		name, _, _ := strings.Cut(strings.ToLower(spec), ":")
 		name = strings.TrimSpace(name)
-		if uses[name]++; uses[name] > 1 {
+		uses[name]++
+		if uses[name] > 1 {
 			name += "_" + strconv.Itoa(uses[name])
 		}
 		flow := &yamldoc.Node{Place: root.Place}

@@ -32,6 +32,15 @@ func (t textTable) print(w io.Writer) {
 	out.Flush()
 }
 
+// printResult prints a result as JSON or as a summary, and then its warnings.
+func printResult(stdout, stderr io.Writer, r *result.Result, asJSON bool) error {
+	defer printWarnings(stderr, r.Warnings...)
+	if asJSON {
+		return r.WriteJSON(stdout)
+	}
+	return printSummary(stdout, r)
+}
+
 func printSummary(w io.Writer, r *result.Result) error {
 	if len(r.Flows) <= maxSummaryFlows {
 		flowTable(r.Flows).print(w)
@@ -87,8 +96,10 @@ func flowTable(flows []result.Flow) textTable {
 		t.add(f.Name, f.CC, received, units.FormatRate(f.Goodput), formatTransit(&f.RTT), formatDist(f.ForwardQueue),
 			formatCount(f.Retransmits), formatCount(f.Timeouts), formatIfSet(f.Completion, units.FormatSeconds))
 	}
-	for i := 0; i < len(t) && !anyFinished; i++ {
-		t[i] = t[i][:len(t[i])-1]
+	if !anyFinished { // the last column would be empty
+		for i, row := range t {
+			t[i] = row[:len(row)-1]
+		}
 	}
 	return t
 }

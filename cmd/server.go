@@ -13,8 +13,6 @@ import (
 	"github.com/knee-tcp/knee/stack/ack"
 )
 
-func init() { addCommand(newServerCommand) }
-
 type serverFlags struct {
 	iperfFlags
 	oneOff, daemon bool

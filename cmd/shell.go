@@ -19,11 +19,6 @@ import (
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 
-func init() {
-	addCommand(newShellCommand)
-	addChild(bridge.StandInCommand, bridge.ServeStandIn)
-}
-
 // The statuses by which shells say that a command could not be run.
 const (
 	exitNotExecutable = 126
@@ -84,14 +79,14 @@ func (f *shellFlags) run(c *cobra.Command, args []string) error {
 	if err != nil {
 		return usageError(err)
 	}
-	shell := bridge.Shell{Config: config, Command: args}
+	shell := bridge.Shell{Config: config, Command: args, Announce: len(args) == 0}
 	for _, port := range f.ports {
 		if port == 0 || port > 65535 {
 			return usageErrorf("--port %d: want 1 to 65535, as in --port 8000", port)
 		}
 		shell.Ports = append(shell.Ports, uint16(port))
 	}
-	if shell.Announce = len(args) == 0; shell.Announce {
+	if len(args) == 0 {
 		shell.Command = []string{cmp.Or(os.Getenv("SHELL"), "/bin/sh")}
 	}
 	stderr := c.ErrOrStderr()
@@ -141,8 +136,9 @@ func (f *shellFlags) parseProxy(c *cobra.Command, config *bridge.Config) error {
 	return parseAlgorithms(new(tcp.Config), f.congestion, f.ack)
 }
 
-func (f *shellFlags) claimFolder(options *collect.Options) (*outFolder, error) {
-	if options.Series = f.out != ""; f.pcap {
+func (f *shellFlags) claimFolder(options *collect.Options) (*resultFolder, error) {
+	options.Series = f.out != ""
+	if f.pcap {
 		if f.out == "" {
 			return nil, errPcapNeedsOut
 		}

@@ -1,17 +1,11 @@
 package cmd
 
 import (
-	"encoding/json"
-	"fmt"
-	"os"
-
 	"github.com/spf13/cobra"
 
 	"github.com/knee-tcp/knee/internal/study/shell"
 	"github.com/knee-tcp/knee/internal/study/sweep"
 )
-
-func init() { addCommand(newSweepCommand) }
 
 func newSweepCommand() *cobra.Command {
 	var flags sweepFlags
@@ -64,27 +58,4 @@ A small sweep file:
 	}
 	flags.add(c, "")
 	return c
-}
-
-func printIndented(c *cobra.Command, value any) error {
-	encoder := json.NewEncoder(c.OutOrStdout())
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(value)
-}
-
-// submit queues a plan on Slurm. Words is its command line, less the program.
-func (f *sweepFlags) submit(c *cobra.Command, plan *sweep.Plan, dir string, words []string) error {
-	program, err := os.Executable()
-	if err != nil {
-		return err
-	}
-	jobs, err := plan.Submit(c.Context(), sweep.Slurm{
-		Dir: dir, Command: shell.Line(append([]string{program}, words...)...), Tasks: f.slurmTasks, Options: f.sbatch,
-	})
-	if err == nil {
-		fmt.Fprintf(c.OutOrStdout(), "%s: submitted job array %s (%d tasks); job %s then writes the results to %s; logs are in %s\n",
-			plan.File.Name, jobs.Array, jobs.Tasks, jobs.Collector, dir, jobs.Logs)
-	}
-	return err
 }

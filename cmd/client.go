@@ -35,8 +35,8 @@ func newClientCommand() *cobra.Command {
 		Long: `Run an iperf3 test against 'iperf3 -s' or 'knee server'.
 
 The stack runs on a TUN device of its own in the current network namespace, at
-198.18.0.6, and the kernel routes its packets. That needs root, or a namespace
-of your own. 'knee -c HOST' is the same command.`,
+198.18.0.6, and the kernel routes its packets. That needs root, or a network
+namespace of your own. 'knee -c HOST' is the same command.`,
 		Example: `  knee client 198.18.0.2
   knee client 198.18.0.2 -C dbaimd:threshold=20ms -t 30 --metrics 9464
   knee -c 198.18.0.2 -R -P 4 -n 100M -J
@@ -62,30 +62,30 @@ func (f *clientFlags) addTestFlags(c *cobra.Command) {
 		return func(text string) (err error) { *target, err = parse(text); return err }
 	}
 	flags.BoolVarP((*bool)(&p.UDP), "udp", "u", false, "send UDP datagrams, and report their loss and jitter")
-	flags.FuncP("time", "t", "`SECONDS` to send for, or 0 for no end (default 10)", count(&p.Seconds, parseSeconds))
-	flags.FuncP("bytes", "n", "`SIZE` to send, over all streams, in place of -t", count(&p.Bytes, iperf3.ParseSize))
-	flags.FuncP("blockcount", "k", "`N` blocks to send, in place of -t", count(&p.Blocks, iperf3.ParseSize))
-	flags.FuncP("omit", "O", "`SECONDS` to send first and leave out of the totals", count(&p.Omit, parseSeconds))
-	flags.Int64VarP((*int64)(&p.Parallel), "parallel", "P", 1, "`N` streams at once")
-	flags.BoolVarP((*bool)(&p.Reverse), "reverse", "R", false, "the server sends")
-	flags.BoolVar((*bool)(&p.Bidirectional), "bidir", false, "both ends send")
-	flags.FuncP("bitrate", "b", "`RATE[/BURST]` of each stream, in bits a second, as in 10M (default: no limit, or 1 Mbit/s for UDP)", func(text string) (err error) {
+	flags.FuncP("time", "t", "send for this many `SECONDS`, or without end if 0 (default 10)", count(&p.Seconds, parseSeconds))
+	flags.FuncP("bytes", "n", "send this `SIZE` over all streams together, in place of -t", count(&p.Bytes, iperf3.ParseSize))
+	flags.FuncP("blockcount", "k", "send `N` blocks, in place of -t", count(&p.Blocks, iperf3.ParseSize))
+	flags.FuncP("omit", "O", "first send for this many `SECONDS`, and leave them out of the totals", count(&p.Omit, parseSeconds))
+	flags.Int64VarP((*int64)(&p.Parallel), "parallel", "P", 1, "run `N` streams at once")
+	flags.BoolVarP((*bool)(&p.Reverse), "reverse", "R", false, "make the server send")
+	flags.BoolVar((*bool)(&p.Bidirectional), "bidir", false, "make both ends send")
+	flags.FuncP("bitrate", "b", "limit each stream to `RATE[/BURST]` bits a second, as in 10M (default: no limit, or 1 Mbit/s for UDP)", func(text string) (err error) {
 		p.Bitrate, p.Burst, err = iperf3.ParseBitrate(text)
 		return err
 	})
-	flags.FuncP("length", "l", "`SIZE` of each write (default 128K, or what fits a packet for UDP)", count(&p.BlockSize, iperf3.ParseSize))
-	flags.FuncP("window", "w", "`SIZE` of the window at both ends (default: it grows)", count(&p.Window, iperf3.ParseSize))
-	flags.Int64VarP((*int64)(&p.MSS), "set-mss", "M", 0, "largest segment, in `BYTES`")
+	flags.FuncP("length", "l", "write blocks of this `SIZE` (default 128K, or what fits a packet for UDP)", count(&p.BlockSize, iperf3.ParseSize))
+	flags.FuncP("window", "w", "fix the window at both ends to this `SIZE` (default: it grows as needed)", count(&p.Window, iperf3.ParseSize))
+	flags.Int64VarP((*int64)(&p.MSS), "set-mss", "M", 0, "send segments of up to this many `BYTES`")
 	flags.BoolVarP((*bool)(&p.NoDelay), "no-delay", "N", false, "turn Nagle's algorithm off")
-	flags.StringVarP(&f.congestion, "congestion", "C", "", "controller `SPEC` of whichever end sends (default "+iperfController+", or the server's own; also --cc)")
-	flags.StringVar(&f.ack, "ack", "", "ACK policy `SPEC` of whichever end receives")
+	flags.StringVarP(&f.congestion, "congestion", "C", "", "use the controller `SPEC` at the end that sends (default "+iperfController+", or the server's own; also --cc)")
+	flags.StringVar(&f.ack, "ack", "", "use the ACK policy `SPEC` at the end that receives")
 	flags.BoolVar(&f.serverOutput, "get-server-output", false, "print the server's report too")
-	flags.StringVarP(&p.Title, "title", "T", "", "`TEXT` to start each line with")
-	flags.StringVar(&p.ExtraData, "extra-data", "", "`TEXT` to put in both ends' JSON")
-	flags.Uint16Var(&f.firstPort, "cport", 0, "the `PORT` of the first stream, which the others' follow")
+	flags.StringVarP(&p.Title, "title", "T", "", "start each line with this `TEXT`")
+	flags.StringVar(&p.ExtraData, "extra-data", "", "put this `TEXT` in the JSON of both ends")
+	flags.Uint16Var(&f.firstPort, "cport", 0, "open the first stream from this `PORT`, and the others from the next ones")
 	flags.BoolVar(&f.wideCounters, "udp-counters-64bit", false, "number the datagrams in 64 bits")
-	flags.BoolP("zerocopy", "Z", false, "no effect: the data never passes through a socket of the kernel's")
-	flags.Uint32Var(&f.connectMilliseconds, "connect-timeout", 0, "`MILLISECONDS` to wait for a connection (default: as --rcv-timeout)")
+	flags.BoolP("zerocopy", "Z", false, "do nothing, since the data never passes through a kernel socket")
+	flags.Uint32Var(&f.connectMilliseconds, "connect-timeout", 0, "wait this many `MILLISECONDS` for a connection (default: the same as --rcv-timeout)")
 }
 
 // parseSeconds takes iperf3's bare number, or a time with a unit as in 'knee run'.

@@ -19,9 +19,11 @@ func newDoctorCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "doctor",
 		Short: "Say what this machine allows, and how to get what it lacks",
-		Long: `Doctor tries what tun mode needs (a network namespace, a TUN device, offload,
-IPv6) and times the emulator's wake-ups. It changes nothing. Sim mode works
-everywhere, so the exit status is 0 whatever it finds.`,
+		Long: `Check what tun mode needs on this machine: a network namespace, a TUN device,
+offload and IPv6. Also measure how late the emulator's timers wake it up.
+
+The command changes nothing. Sim mode works everywhere, so the exit status is 0
+whatever it finds.`,
 		Example: "  knee doctor",
 		Args:    cobra.NoArgs,
 		RunE: func(c *cobra.Command, _ []string) error {

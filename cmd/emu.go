@@ -37,10 +37,13 @@ func newEmuCommand() *cobra.Command {
 		Short: "Join two network namespaces by an emulated link",
 		Long: `Join two existing network namespaces by an emulated link, until Ctrl-C.
 
-Each gets a device, an address and a route to the other, which all go when knee
-does. A NETNS is a name from 'ip netns', the path of a namespace file, or the id
-of a process inside it. The stacks of 'knee server' and 'knee client' are
-reached through the link too.`,
+Each namespace gets a device, an address and a route to the other. All of these
+are removed when knee exits. A 'knee server' or 'knee client' in one namespace
+can be reached from the other too.
+
+A NETNS is a name from 'ip netns', the path of a namespace file, or the id of a
+process inside the namespace. The command needs root, unless it runs in the user
+namespace that owns both ends.`,
 		Example: `  knee emu --left a --right b --link 'rate 10mbit delay 20ms limit 1bdp'
   knee emu --left a --right b --link 'rate 50mbit delay 10ms aqm fq_codel' --reverse-link 'rate 5mbit delay 10ms'
   knee emu --left 4242 --right /run/netns/b --link 'loss 1%' --left-addr 10.0.0.1 --right-addr 10.0.0.2 --left-route 0.0.0.0/0`,
@@ -50,17 +53,17 @@ reached through the link too.`,
 	flags := c.Flags()
 	flags.SortFlags = false
 	for i := range f.sides {
-		flags.StringVar(&f.sides[i].namespace, f.sides[i].name, "", "the `NETNS` at the "+f.sides[i].name+" end")
+		flags.StringVar(&f.sides[i].namespace, f.sides[i].name, "", "put the "+f.sides[i].name+" end of the link in the namespace `NETNS`")
 	}
 	f.define(flags, "from left to right")
 	for i := range f.sides {
 		side, host := &f.sides[i], fmt.Sprint(i+1)
 		flags.StringSliceVar(&side.addresses, side.name+"-addr", []string{"198.19.0." + host, "fd6b:6e65:19::" + host},
-			"the "+side.name+" end's `ADDRESSES`")
+			"give the "+side.name+" end these `ADDRESSES`")
 		flags.StringSliceVar(&side.routes, side.name+"-route", nil,
-			"more `PREFIXES` for the "+side.name+" namespace to route into the link")
+			"also route these `PREFIXES` into the link, in the "+side.name+" namespace")
 	}
-	flags.StringVar(&f.device, "device", "emu%d", "the `NAME` of the device in each namespace")
+	flags.StringVar(&f.device, "device", "emu%d", "give the device in each namespace this `NAME`")
 	flags.BoolVar(&f.json, "json", false, "at the end, print what the link did as JSON")
 	return c
 }

@@ -26,11 +26,17 @@ func newEvalCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "eval CC... | all",
 		Short: "Judge controllers by the criteria of RFC 9743",
-		Long: `Judge controllers by the criteria of RFC 9743, and print a scorecard.
+		Long: `Judge congestion controllers by the criteria of RFC 9743, and print a scorecard.
 
-Each check passes, fails or is unclear, and each failure comes with the command that shows it.
-DIR/report.html has the scorecard and its figures. Runs are kept, so a second controller,
-or a rebuilt one of your own, costs only its own runs. The suite is a sweep file, which --print shows.`,
+Each check compares one measurement with a limit, and then passes, fails or is
+unclear. For each failure, the scorecard gives a command that repeats the run.
+DIR/report.html has the scorecard and its figures.
+
+The runs are kept in DIR. If you add a controller, or rebuild one of your own,
+only the runs of that controller are made.
+
+The checks are in a sweep file, called the suite. --print shows it, and --suite
+uses an edited copy.`,
 		Example: `  knee eval cubic --quick
   knee eval knee bbr copa:delta=0.1 --out comparison
   knee eval mine --quick --fail --allow satellite,radio-loss

@@ -43,11 +43,18 @@ func newHuntCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "hunt CC --goal " + strings.Join(goalNames(), "|"),
 		Short: "Search for the scenario in which a controller does worst",
-		Long: `Search plausible paths, traffic and timetables for a controller's worst case, in sim mode.
+		Long: `Search for the paths and traffic on which a controller does worst, in sim mode.
 
-A case counts by how much worse the controller does there than a reference controller, so a path
-on which nothing works is no finding. Each finding is shrunk to the simplest scenario that still
-shows it. The worst is DIR/scenario.yaml, and those with other causes are scenario-2.yaml and so on.`,
+The goal says what to look for: lost packets (loss), time spent in the queue
+(delay), a link that is not filled (idle), or a flow that gets less than its
+share (starvation).
+
+Each scenario is scored by how much worse the controller does than a reference
+controller, so a path on which nothing works is not a finding. Each finding is
+then simplified for as long as it still shows the trouble.
+
+The worst finding is saved as DIR/scenario.yaml, which 'knee run' accepts. Those
+with other causes are saved as scenario-2.yaml and so on.`,
 		Example: `  knee hunt vegas --goal idle
   knee hunt bbr1 --goal starvation --runs 2000 --seed 7 --out bbr1-hunt
   knee hunt copa --goal loss --reference bbr`,
@@ -57,9 +64,9 @@ shows it. The worst is DIR/scenario.yaml, and those with other causes are scenar
 	}
 	flags := c.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&f.goal, "goal", "", "the `KIND` of trouble to look for: "+strings.Join(goalNames(), ", "))
+	flags.StringVar(&f.goal, "goal", "", "look for this `KIND` of trouble: "+strings.Join(goalNames(), ", "))
 	flags.StringVar(&f.Reference, "reference", "", "compare with the controller `SPEC` (default cubic, or vegas for delay)")
-	flags.IntVar(&f.Trials, "runs", 600, "try `N` scenarios, and some more to shrink the worst")
+	flags.IntVar(&f.Trials, "runs", 600, "try `N` scenarios, and some more to simplify the worst")
 	flags.Uint64Var(&f.Seed, "seed", 1, "seed the search with `N`")
 	flags.StringVarP(&f.out, "out", "o", "knee-hunt", "write the scenarios to `DIR`")
 	flags.BoolVar(&f.force, "force", false, "replace scenarios in DIR that no hunt wrote")

@@ -37,9 +37,9 @@ type iperfFlags struct {
 
 func (f *iperfFlags) addTo(c *cobra.Command) {
 	flags := c.Flags()
-	flags.IntVarP(&f.port, "port", "p", iperf3.DefaultPort, "the server's `PORT`")
-	flags.Float64VarP(&f.interval, "interval", "i", 1, "`SECONDS` between reports, or 0 for none")
-	flags.StringVarP(&f.unit, "format", "f", "", "`UNIT` of rates: k, m, g or t for bits, in capitals for bytes")
+	flags.IntVarP(&f.port, "port", "p", iperf3.DefaultPort, "use this `PORT` at the server")
+	flags.Float64VarP(&f.interval, "interval", "i", 1, "report at intervals of this many `SECONDS`, or only at the end if 0")
+	flags.StringVarP(&f.unit, "format", "f", "", "print rates in this `UNIT`: k, m, g or t for bits, and K, M, G or T for bytes")
 	flags.BoolVarP(&f.json, "json", "J", false, "print one JSON document when a test ends")
 	flags.BoolVar(&f.jsonStream, "json-stream", false, "print one JSON event a line")
 	flags.StringVar(&f.logfile, "logfile", "", "append the output to `FILE`")
@@ -49,8 +49,8 @@ func (f *iperfFlags) addTo(c *cobra.Command) {
 		return nil
 	})
 	flags.StringVarP(&f.pidfile, "pidfile", "I", "", "keep the process's id in `FILE` while it runs")
-	flags.StringVarP(&f.bind, "bind", "B", "", "the stack's own `ADDRESS`, or one of this machine's to use only that device")
-	flags.Bool("forceflush", false, "no effect: output is never held back")
+	flags.StringVarP(&f.bind, "bind", "B", "", "give the stack this `ADDRESS`; if this machine has it already, use only the device that holds it")
+	flags.Bool("forceflush", false, "do nothing, since output is never held back")
 	flags.BoolVarP(&f.only4, "version4", "4", false, "use IPv4 only")
 	flags.BoolVarP(&f.only6, "version6", "6", false, "use IPv6 only")
 	flags.IntVar(&f.idleMilliseconds, "rcv-timeout", int(iperf3.DefaultIdleTimeout.Milliseconds()), "fail a test in which nothing moves for this many `MILLISECONDS`")

@@ -28,12 +28,12 @@ type linkFlags struct {
 }
 
 func (f *linkFlags) define(flags *pflag.FlagSet, way string) {
-	flags.StringVar(&f.forward, "link", "", "the link "+way+linkHelp)
-	flags.StringVar(&f.reverse, "reverse-link", "", "the `SPEC` of the way back, if it differs")
+	flags.StringVar(&f.forward, "link", "", "emulate the link `SPEC` "+way+linkHelp)
+	flags.StringVar(&f.reverse, "reverse-link", "", reverseLinkHelp)
 	flags.Uint64Var(&f.seed, "seed", 1, "seed the link's random choices with `N`")
 	flags.StringVar(&f.timing, "timing", string(scenario.TimingExact), timingHelp)
-	flags.IntVar(&f.mtu, "mtu", tun.DefaultMTU, "the largest packet, in `BYTES`")
-	flags.BoolVar(&f.noOffload, "no-offload", false, "move every packet through the devices by itself")
+	flags.IntVar(&f.mtu, "mtu", tun.DefaultMTU, "carry packets of up to this many `BYTES`")
+	flags.BoolVar(&f.noOffload, "no-offload", false, "pass packets through the devices one at a time, without segmentation offload")
 	flags.StringVar(&f.metrics, "metrics", "", monitor.FlagHelp)
 	flags.StringVar(&f.packetLog, "packet-log", "", "write what the link does with each packet to `FILE`, as CSV")
 	flags.BoolVar(&f.force, "force", false, "replace an earlier packet log")

@@ -34,7 +34,11 @@ func newListCommand() *cobra.Command {
 	var asJSON bool
 	c := &cobra.Command{
 		Use:   "list [NAME]",
-		Short: "List congestion controllers, ACK policies and queue disciplines, with their parameters, and the named links",
+		Short: "List the controllers, ACK policies, queue disciplines and named links",
+		Long: `List the congestion controllers, ACK policies and queue disciplines with their
+parameters, and the named links.
+
+Give a name to see only that one, or cc, ack, aqm or links to see one kind.`,
 		Example: `  knee list
   knee list dbaimd
   knee list --json`,

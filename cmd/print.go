@@ -21,12 +21,14 @@ func newPrintCommand() *cobra.Command {
 	}
 	c := &cobra.Command{
 		Use:   "print dissector|prometheus|grafana",
-		Short: "Print how a link is read, the Wireshark dissector, a Prometheus configuration or the Grafana dashboard",
+		Short: "Print a file for Wireshark, Prometheus or Grafana, or show how a link is read",
 		Long: `Print a file that connects knee to another tool:
 
   dissector   a Lua plug-in that shows the Sync option in Wireshark and tshark
   prometheus  a configuration that scrapes --metrics 9464
-  grafana     a dashboard, to import as JSON`,
+  grafana     a dashboard, to import as JSON
+
+'knee print link' shows how knee reads the description of a link.`,
 		Example: `  knee print dissector > sync.lua
   knee print prometheus > prometheus.yml
   knee print grafana > dashboard.json
@@ -45,12 +47,12 @@ func newPrintCommand() *cobra.Command {
 func newPrintLinkCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "link TEXT",
-		Short: "Show both directions of a link in knee's words, and where knee differs from the tool it was written for",
-		Long: `Show both directions of a link in knee's words.
+		Short: "Show how knee reads a link",
+		Long: `Show both directions of a link in knee's words. Nothing is run.
 
 TEXT is whatever --link takes: knee's words, a named link, or commands of tc,
-dummynet or Mahimahi. For those, it also lists where knee's link differs from
-the tool's. Nothing is run. With - for TEXT, it is read from standard input.`,
+dummynet or Mahimahi. For such commands, the output also lists where knee's link
+differs from that tool's. If TEXT is -, it is read from standard input.`,
 		Example: `  knee print link 'tc qdisc add dev eth0 root tbf rate 1mbit burst 32kbit latency 400ms'
   knee print link wifi
   tc qdisc show dev eth0 | knee print link -`,

@@ -35,12 +35,14 @@ func newRelayCommand() *cobra.Command {
 		Short: "Carry connections to one target over knee's own TCP",
 		Long: `Listen at FROM, and connect each client to TO, until Ctrl-C.
 
-Each is kernel:HOST:PORT, for the kernel's TCP, or knee:HOST:PORT, for knee's.
-A port alone is the kernel's, on loopback only. With a relay on each of two
-machines, any program's connections cross between them on knee's TCP.
+Write an address as kernel:HOST:PORT to use the kernel's TCP, or as
+knee:HOST:PORT to use knee's. A port alone means the kernel's TCP on loopback.
+With a relay on each of two machines, any program's connections cross between
+them on knee's TCP.
 
-knee's stack runs on a TUN device of its own, which needs root or a namespace of
-your own. The kernel must route and forward for it, and knee says what is missing.`,
+knee's stack runs on a TUN device of its own, which needs root or a network
+namespace of your own. The kernel must route and forward the stack's packets.
+If it does not, knee says what is missing.`,
 		Example: `  knee relay 8080 knee:198.18.0.2:9000 --cc knee --out results    # beside the client
   knee relay knee:198.18.0.2:9000 8000 --cc knee                  # beside the server`,
 		Args:              f.readAddresses,
@@ -49,8 +51,8 @@ your own. The kernel must route and forward for it, and knee says what is missin
 	}
 	flags := c.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&f.congestion, "cc", iperfController, "controller `SPEC` of what knee's TCP sends")
-	flags.StringVar(&f.ack, "ack", "", "ACK policy `SPEC` of what it receives")
+	flags.StringVar(&f.congestion, "cc", iperfController, "use the controller `SPEC` when knee's TCP sends")
+	flags.StringVar(&f.ack, "ack", "", "use the ACK policy `SPEC` when knee's TCP receives")
 	f.outFlags.define(flags)
 	f.stackFlags.define(flags)
 	return c

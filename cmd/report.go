@@ -23,9 +23,9 @@ func newReportCommand() *cobra.Command {
 		Short: "Draw runs and sweeps as one HTML page, with each figure as SVG and PDF",
 		Long: `Draw runs and sweeps as one HTML page that works offline, and print its path.
 
-Each DIR is what knee run, sweep or repro wrote with --out, or a folder of those.
-Several runs are also shown side by side. Every figure is saved as SVG and PDF
-in a folder beside the page.`,
+Each DIR is a folder that knee run, sweep or repro wrote with --out, or a folder
+that holds several of those. Several runs are also shown side by side. Every
+figure is saved as SVG and PDF in a folder beside the page.`,
 		Example: `  knee report results/reno
   knee report results/reno results/dbaimd --out comparison
   knee report results/reno --from 10s --to 12s
@@ -57,9 +57,9 @@ in a folder beside the page.`,
 		},
 	}
 	command.Flags().StringVarP(&out, "out", "o", "",
-		"`folder` for report.html, or the page's own name if it ends in .html (default DIR, or "+defaultReportFolder+" for several)")
-	command.Flags().Func("from", "start a run's figures of time at `TIME`", secondsInto(&window.From))
-	command.Flags().Func("to", "end them at `TIME`", secondsInto(&window.To))
+		"write report.html to the folder `PATH`, or the page itself to PATH if that ends in .html (default DIR, or "+defaultReportFolder+" for several)")
+	command.Flags().Func("from", "start a run's time axis at `TIME`", secondsInto(&window.From))
+	command.Flags().Func("to", "end a run's time axis at `TIME`", secondsInto(&window.To))
 	return command
 }
 

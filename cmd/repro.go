@@ -25,11 +25,15 @@ func newReproCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "repro [NAME... | all]",
 		Short: "Rerun a paper's experiment and check its claims",
-		Long: `Rerun a paper's experiment, draw its figures and say, claim by claim, whether it holds.
+		Long: `Rerun a paper's experiment, draw its figures, and say whether each of its claims
+holds. A claim that fails is a finding and not an error, so the exit status is
+still 0.
 
-Each experiment is an ordinary sweep file, which --print shows and 'knee sweep' runs.
-Its results go to DIR/NAME, or DIR/NAME-quick, -tun or -scaled, and its runs to DIR/runs,
-where the other experiments find them. A claim that fails is a finding, not an error: the exit status is still 0.`,
+The results go to DIR/NAME. A variant adds -quick, -tun or -scaled to that name.
+The runs themselves go to DIR/runs, where other experiments can use them again.
+
+Each experiment is an ordinary sweep file. --print shows it, so that you can edit
+a copy and run that with 'knee sweep'.`,
 		Example: `  knee repro --list
   knee repro all --quick
   knee repro sync-web --out results

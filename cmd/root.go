@@ -34,6 +34,18 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "knee",
 		Short: "A userspace TCP stack and network emulator for delay-based congestion control",
+		Long: `knee is a userspace TCP stack and network emulator for studying delay-based
+congestion control.
+
+Start with 'knee run', which sends data over an emulated link and prints what
+happened. 'knee shell' puts a program of yours behind such a link, and
+'knee eval' judges a congestion controller.
+
+A run is in one of two modes. In tun mode, packets pass through TUN devices in
+real time. In sim mode, the same code runs in virtual time, needs no privileges
+and gives the same result for the same seed.
+
+The exit status is 0 on success, 1 for a failed run and 2 for bad input.`,
 		Example: `  knee run
   knee run --link 'rate 10mbit delay 50ms limit 2bdp' --cc reno --cc dbaimd
   knee list`,

@@ -14,7 +14,7 @@ import (
 	"github.com/knee-tcp/knee/internal/serve/monitor"
 )
 
-const allowCommandsHelp = "let flows of type: command run the programs that they name"
+const allowCommandsHelp = "allow the scenario's command flows to start the programs that they name"
 
 type runFlags struct {
 	scenarioFlags
@@ -28,10 +28,14 @@ func newRunCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "run [SCENARIO.yaml]",
 		Short: "Run flows over emulated links, in real or virtual time",
-		Long: `Run flows over emulated links, in real or virtual time.
+		Long: `Run flows over emulated links, and print their rates, delays and losses.
 
-Without a file there are two hosts, left and right, and one link between them.
-With a file, the flags change what it says.`,
+Without a file there are two hosts, left and right, with one link between them,
+and each --cc adds a flow from left to right. A scenario file can describe other
+networks and traffic. The flags then override what the file says.
+
+A controller or an ACK policy is given as NAME or NAME:key=value,key=value.
+'knee list' shows the names and the keys.`,
 		Example: `  knee run --link 'rate 10mbit delay 50ms limit 2bdp' --cc reno --cc dbaimd -t 30s
   knee run --mode sim --cc cubic -P 4 -n 10MB --json
   knee run --metrics 9464 -t 10m
@@ -41,7 +45,7 @@ With a file, the flags change what it says.`,
 	}
 	flags := c.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&f.mode, "mode", modeAuto, "tun for real time, sim for virtual time, or auto for tun where it can be had")
+	flags.StringVar(&f.mode, "mode", modeAuto, "run in this `MODE`: tun (real time), sim (virtual time), or auto (tun if this machine allows it)")
 	f.define(flags)
 	flags.BoolVar(&f.allowCommands, "allow-commands", false, allowCommandsHelp)
 	flags.StringVar(&f.metrics, "metrics", "", monitor.FlagHelp)

@@ -14,9 +14,11 @@ import (
 
 const defaultRunLink = "rate 20mbit delay 20ms limit 2bdp"
 
-const linkHelp = ", as a `SPEC`: netem's words, a name such as wifi, or commands of tc, dummynet or Mahimahi"
+const linkHelp = ": netem's words, a name such as wifi, or commands of tc, dummynet or Mahimahi"
 
-const timingHelp = "the `KIND` of timing: real, with the small irregularities of a real path, or exact"
+const reverseLinkHelp = "use the link `SPEC` for the way back, if that differs"
+
+const timingHelp = "use this `KIND` of timing: real has the small irregularities of a real path, and exact has none"
 
 // scenarioFlags build a scenario, or edit one from a file.
 type scenarioFlags struct{ controllers, sets []string }
@@ -29,13 +31,13 @@ var scenarioPaths = []struct{ flag, path string }{
 }
 
 func (f *scenarioFlags) define(flags *pflag.FlagSet) {
-	flags.String("link", defaultRunLink, "the link"+linkHelp)
-	flags.String("reverse-link", "", "the `SPEC` of the way back, if it differs")
+	flags.String("link", defaultRunLink, "emulate the link `SPEC`"+linkHelp)
+	flags.String("reverse-link", "", reverseLinkHelp)
 	flags.StringArrayVar(&f.controllers, "cc", nil, "add flows with the controller `SPEC`; may be repeated (default "+scenario.DefaultCC+")")
-	flags.String("ack", "delayed", "the `SPEC` of the receivers' ACK policy")
-	flags.StringP("parallel", "P", "1", "`N` connections for each --cc")
+	flags.String("ack", "delayed", "give the receivers the ACK policy `SPEC`")
+	flags.StringP("parallel", "P", "1", "open `N` connections for each --cc")
 	flags.StringP("time", "t", "", "run for this `TIME` (default 10s, or with -n until all is sent)")
-	flags.StringP("bytes", "n", "", "send this `SIZE` on each connection")
+	flags.StringP("bytes", "n", "", "send this `SIZE` on each connection, as in 10MB")
 	flags.String("warmup", "0s", "leave this `TIME` at the start out of rates and delays")
 	flags.String("seed", "1", "seed all random choices with `N`")
 	flags.String("timing", string(scenario.TimingReal), timingHelp)

@@ -24,11 +24,11 @@ func newServerCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "server",
 		Short: "Serve iperf3 tests from knee's own stack",
-		Long: `Serve iperf3 tests, to iperf3 or to 'knee client', several at once.
+		Long: `Serve iperf3 tests to 'iperf3 -c' or 'knee client'. Several may run at once.
 
 The stack runs on a TUN device of its own in the current network namespace, at
-198.18.0.2 and fd6b:6e65:18:1::2. That needs root, or a namespace of your own.
-'knee -s' is the same command.`,
+198.18.0.2 and fd6b:6e65:18:1::2. That needs root, or a network namespace of
+your own. 'knee -s' is the same command.`,
 		Example: `  knee server
   knee server -C dbaimd --metrics 9464    # then: iperf3 -c 198.18.0.2 -R
   knee -s -1 -J --logfile test.json
@@ -48,8 +48,8 @@ The stack runs on a TUN device of its own in the current network namespace, at
 	flags := c.Flags()
 	flags.BoolVarP(&f.oneOff, "one-off", "1", false, "serve one test, then exit")
 	flags.BoolVarP(&f.daemon, "daemon", "D", false, "go on in the background, once the server listens")
-	flags.StringVarP(&f.congestion, "congestion", "C", iperfController, "controller `SPEC`, for clients that name none (also --cc)")
-	flags.StringVar(&f.ack, "ack", "", "ACK policy `SPEC`, for clients that name none")
+	flags.StringVarP(&f.congestion, "congestion", "C", iperfController, "use the controller `SPEC` if the client names none (also --cc)")
+	flags.StringVar(&f.ack, "ack", "", "use the ACK policy `SPEC` if the client names none")
 	flags.IntVar(&f.maxTests, "max-tests", iperf3.DefaultMaxTests, "tell clients that the server is busy when `N` tests are running")
 	f.addTo(c)
 	return c

@@ -41,12 +41,13 @@ func newShellCommand() *cobra.Command {
 		Short: "Run a command, or a shell, behind an emulated link",
 		Long: `Run a command, or $SHELL, in a new network namespace behind an emulated link.
 
-The other end is the namespace that knee was started in, at the address
-$KNEE_OUTSIDE (and $KNEE_OUTSIDE6). Shells nest, and the exit status is the
-command's.
+The other end of the link is the namespace that knee was started in. The command
+reaches it at the address in $KNEE_OUTSIDE, or in $KNEE_OUTSIDE6 for IPv6. One
+knee shell may run inside another. The exit status is that of the command.
 
-With --cc, TCP connections cross the link on knee's own TCP, in both directions,
-with that controller and the Sync option. Other traffic crosses as it is.
+With --cc, knee's own TCP carries the command's connections over the link, in
+both directions, with that controller and the Sync option. Other traffic crosses
+the link unchanged.
 
 Without root, the other end is an empty namespace that stands in for this one.
 It answers pings, and relays each --port to this machine's localhost.`,
@@ -60,14 +61,14 @@ It answers pings, and relays each --port to this machine's localhost.`,
 	flags.SortFlags = false
 	flags.SetInterspersed(false) // what follows the command's name is the command's
 	f.define(flags, "from the command outwards")
-	flags.StringVar(&f.congestion, "cc", "", "carry TCP over the link on knee's own, with the controller `SPEC`")
-	flags.StringVar(&f.ack, "ack", "", "with --cc, the receivers' ACK policy `SPEC`")
+	flags.StringVar(&f.congestion, "cc", "", "carry connections over the link on knee's TCP, with the controller `SPEC`")
+	flags.StringVar(&f.ack, "ack", "", "with --cc, give the receivers the ACK policy `SPEC`")
 	flags.BoolVar(&f.ecn, "ecn", false, "with --cc, use explicit congestion notification")
 	flags.StringVar(&f.out, "out", "", outHelp)
 	flags.BoolVar(&f.pcap, "pcap", false, "also write the packets at each end of the link to the --out folder")
 	flags.Lookup("force").Usage = "replace an earlier result or packet log"
-	flags.UintSliceVar(&f.ports, "port", nil, "without root, the TCP `PORTS` of localhost that the command may reach")
-	flags.BoolVar(&f.summary, "summary", false, "at the end, print what the link and the connections did on standard error")
+	flags.UintSliceVar(&f.ports, "port", nil, "without root, let the command reach these TCP `PORTS` of localhost")
+	flags.BoolVar(&f.summary, "summary", false, "print a summary of the link and the connections on standard error at the end")
 	return c
 }
 

@@ -28,10 +28,10 @@ type stackFlags struct {
 
 func (f *stackFlags) define(flags *pflag.FlagSet) {
 	flags.StringVar(&f.metrics, "metrics", "", monitor.FlagHelp)
-	flags.StringSliceVar(&f.addresses, "address", nil, "the stack's own `IP[/BITS]`, once for each IP version")
-	flags.StringSliceVar(&f.kernels, "kernel-address", nil, "the `IP` of the kernel's side (default: the first free one in that network)")
-	flags.StringVar(&f.device, "device", "", "`NAME` of the TUN device")
-	flags.IntVar(&f.mtu, "mtu", tun.DefaultMTU, "the device's MTU, in `BYTES`")
+	flags.StringSliceVar(&f.addresses, "address", nil, "give the stack the address `IP[/BITS]`, at most once for each IP version")
+	flags.StringSliceVar(&f.kernels, "kernel-address", nil, "give the kernel's side of the device this `IP` (default: the first free one in the network of --address)")
+	flags.StringVar(&f.device, "device", "", "give the TUN device this `NAME`")
+	flags.IntVar(&f.mtu, "mtu", tun.DefaultMTU, "set the device's MTU to this many `BYTES`")
 	flags.BoolVar(&f.noOffload, "no-offload", false, "do without segmentation and checksum offload")
 	flags.BoolVar(&f.noSync, "no-sync-option", false, "neither offer nor accept the Sync option")
 	flags.BoolVar(&f.ecn, "ecn", false, "offer and accept explicit congestion notification")

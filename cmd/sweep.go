@@ -14,11 +14,12 @@ func newSweepCommand() *cobra.Command {
 		Short: "Run a scenario over a grid of values and seeds",
 		Long: `Run a scenario over a grid of values and seeds, on all cores.
 
-DIR gets runs.csv (a row for each run), means.csv (means with 95% intervals),
-report.html and each run's own result. Finished runs are kept: the same command
-resumes a sweep that was stopped, and after an edit runs only what changed.
+In DIR, runs.csv has a row for each run, means.csv has the means over the seeds
+with their 95% confidence intervals, and report.html has the figures. Each run's
+own result is kept there too. So the same command resumes a sweep that was
+stopped, and after an edit it makes only the runs that changed.
 
-A small sweep file:
+This sweep file tries two controllers at three RTTs, with five seeds each:
 
   scenario:
     duration: 30s

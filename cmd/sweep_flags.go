@@ -32,13 +32,13 @@ func (f *sweepFlags) add(c *cobra.Command, defaultOut string) {
 	flags.SortFlags = false
 	flags.StringVarP(&f.out, "out", "o", defaultOut, "keep the runs and results in `DIR`")
 	flags.BoolVar(&f.json, "json", false, "print JSON instead of text")
-	flags.BoolVar(&f.variant.Quick, "quick", false, "run the file's quick variant; its verdicts are marked")
-	flags.StringVar(&f.variant.Mode, "mode", result.ModeSim, "sim, tun (real time, one run at a time) or auto")
-	flags.BoolVar(&f.variant.Scaled, "scaled", false, "run the variant scaled down for tun mode, also in sim mode")
+	flags.BoolVar(&f.variant.Quick, "quick", false, "make the fewer and shorter runs of the file's quick variant, and mark the verdicts as quick")
+	flags.StringVar(&f.variant.Mode, "mode", result.ModeSim, "run in this `MODE`: sim (virtual time), tun (real time, one run at a time), or auto (tun if this machine allows it)")
+	flags.BoolVar(&f.variant.Scaled, "scaled", false, "use the file's scaled-down settings for tun mode, even in sim mode")
 	flags.StringVar(&f.variant.Seeds, "seeds", "", "use other `SEEDS`: a count (5), a range (101..130) or a list (3,7)")
-	flags.StringSliceVar(&f.variant.Cases, "case", nil, "run only the case `NAME` (repeatable)")
-	flags.StringArrayVar(&f.variant.Vars, "var", nil, "set a variable or an axis, as `NAME=VALUE` or NAME=[A, B] (repeatable)")
-	flags.StringArrayVar(&f.variant.Sets, "set", nil, "set a key of every run's scenario, as `PATH=VALUE` (repeatable)")
+	flags.StringSliceVar(&f.variant.Cases, "case", nil, "run only the case `NAME`; may be repeated")
+	flags.StringArrayVar(&f.variant.Vars, "var", nil, "set a variable or an axis, as `NAME=VALUE` or NAME=[A, B]; may be repeated")
+	flags.StringArrayVar(&f.variant.Sets, "set", nil, "set a key of every run's scenario, as `PATH=VALUE`; may be repeated")
 	flags.Func("timing", timingHelp, func(text string) error {
 		timing, err := scenario.ParseTiming(text)
 		f.variant.Sets = append(f.variant.Sets, "timing="+string(timing))
@@ -49,10 +49,10 @@ func (f *sweepFlags) add(c *cobra.Command, defaultOut string) {
 	flags.BoolVar(&f.dryRun, "dry-run", false, "check the file and list its runs")
 	flags.BoolVar(&f.options.NoRun, "no-run", false, "write the results of the runs that are kept, and make no others")
 	flags.BoolVar(&f.options.AnyBuild, "any-build", false, "also use runs kept by another build of knee")
-	flags.StringVar(&f.shard, "shard", "", "make only the share `i/n` of the runs; the last shard to end writes the results")
+	flags.StringVar(&f.shard, "shard", "", "make only part `i/n` of the runs, as in 2/3; the last part to end writes the results")
 	flags.BoolVar(&f.slurm, "slurm", false, "submit the runs as a Slurm job array")
 	flags.IntVar(&f.slurmTasks, "slurm-tasks", 0, "split the array into `N` tasks (default: one for each run, up to 100)")
-	flags.StringArrayVar(&f.sbatch, "sbatch", nil, "pass `OPTION` to sbatch, as in --sbatch=--time=1:00:00 (repeatable)")
+	flags.StringArrayVar(&f.sbatch, "sbatch", nil, "pass `OPTION` to sbatch, as in --sbatch=--time=1:00:00; may be repeated")
 	for _, other := range []string{"shard", "no-run", "dry-run", "json", "jobs"} {
 		c.MarkFlagsMutuallyExclusive("slurm", other)
 	}

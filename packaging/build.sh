@@ -56,8 +56,14 @@ install -D "$out/knee" "$tree/usr/bin/knee"
 for file in sync.lua prometheus.yml grafana.json; do
 	put "usr/share/knee/$file" <"internal/serve/integrations/$file"
 done
-for page in README.md docs/*.md docs/figures/*; do
-	put "usr/share/doc/knee/$page" <"$page"
+
+# The package has the manual and the examples but no other source, so a link into the source becomes plain text.
+source_folders=$(printf '%s\n' */ | tr -d / | grep -vx -e docs -e examples | paste -sd '|')
+find README.md LICENSE docs examples -type f ! -name '*_test.go' | while read -r file; do
+	case $file in
+	*.md) sed -E "s,\[([^]]*)\]\((\.\./)*($source_folders)(/[^)]*)?\),\1,g" "$file" ;;
+	*) cat "$file" ;;
+	esac | put "usr/share/doc/knee/$file"
 done
 
 # A static binary holds its dependencies, so the package carries their licences.

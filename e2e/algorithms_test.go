@@ -4,10 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"regexp"
-	"strings"
 	"testing"
 
 	"github.com/knee-tcp/knee/cc"
@@ -56,57 +53,5 @@ func TestEveryAlgorithmCarriesRealBytes(t *testing.T) {
 				}
 			}
 		})
-	}
-}
-
-// rebuildAndCompare changes the user's controller, whose runs alone must then be made again.
-const rebuildAndCompare = `
-grep -m 1 decision why/events.csv
-compare() { ./myknee eval brake reno --quick --check standing-queue,beside-cubic --out both 2>&1; }
-compare
-sed -i 's/0.8\*/0.7*/' brake.go
-go build -o myknee .
-compare
-`
-
-// The how-to's files and commands are taken from the page, and run in a module outside the checkout.
-func TestControllerHowTo(t *testing.T) {
-	const page = "../docs/how-to/add-a-controller.md"
-	text, err := os.ReadFile(page)
-	if err != nil {
-		t.Fatal(err)
-	}
-	checkout, err := filepath.Abs("..")
-	if err != nil {
-		t.Fatal(err)
-	}
-	sums, err := os.ReadFile("../go.sum")
-	if err != nil {
-		t.Fatal(err)
-	}
-	files := map[string][]byte{"go.sum": sums}
-	for _, block := range regexp.MustCompile("(?s)```go\n// (\\w+\\.go)\n(.*?)```").FindAllSubmatch(text, -1) {
-		files[string(block[1])] = block[2]
-	}
-	module := t.TempDir()
-	for name, content := range files {
-		if err := os.WriteFile(filepath.Join(module, name), content, 0o644); err != nil {
-			t.Fatal(err)
-		}
-	}
-	// go mod tidy would fetch our dependencies' test dependencies. Our own go.mod names all that the build needs.
-	script := strings.NewReplacer(
-		"../knee", `"$CHECKOUT"`,
-		"go mod tidy", `sed -n '/^require/,$p' "$CHECKOUT/go.mod" >> go.mod; go mod edit -require github.com/knee-tcp/knee@v0.0.0`,
-		"--quick", "--quick --check standing-queue,beside-cubic",
-		"--goal idle", "--goal idle --runs 2",
-	).Replace(strings.Join(shellBlocks(t, page), "\n")) + rebuildAndCompare
-	command := exec.CommandContext(t.Context(), "sh", "-ec", script)
-	command.Dir, command.Env = module, append(os.Environ(), "CHECKOUT="+checkout, "GOWORK=off", "GOFLAGS=-vet=off "+os.Getenv("GOFLAGS"))
-	got := runCommand(t, command)
-	for _, want := range []string{"PASS", "Reno that slows down", "brake:limit=5ms", "./myknee run ", "decision,brake queue_seconds=", "10 runs to make, 20 kept"} {
-		if got.status != 0 || !strings.Contains(got.stdout, want) {
-			t.Fatalf("exit status %d, and want %q in\n%s%s", got.status, want, got.stdout, got.stderr)
-		}
 	}
 }

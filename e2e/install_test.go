@@ -25,14 +25,26 @@ func mustRunIn(t *testing.T, dir string, env []string, program string, args ...s
 	return got.stdout
 }
 
-// copyCheckout returns a copy of the source tree, without its history or what was built in it.
+// untrackedAtTop lists what lies at the top of the checkout and is not in git, such as the results of a reader who followed the manual there.
+func untrackedAtTop(t *testing.T) []string {
+	list, err := exec.CommandContext(t.Context(), "git", "-C", "..", "ls-files", "-z", "--others", "--directory").Output()
+	if err != nil {
+		return []string{"dist", "knee"} // not a clone, so only what we build is known
+	}
+	return slices.DeleteFunc(strings.Split(strings.ReplaceAll(string(list), "/\x00", "\x00"), "\x00"), func(path string) bool {
+		return path == "." || strings.Contains(path, "/")
+	})
+}
+
+// copyCheckout returns a copy of the source tree, without its history or what was made in it.
 func copyCheckout(t *testing.T) string {
+	leftOut := append(untrackedAtTop(t), ".git")
 	dir := filepath.Join(t.TempDir(), "knee")
 	err := fs.WalkDir(os.DirFS(".."), ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil {
 			return err
 		}
-		skip := slices.Contains([]string{".git", "dist", "knee"}, path)
+		skip := slices.Contains(leftOut, path)
 		if entry.IsDir() && skip {
 			return fs.SkipDir
 		} else if entry.IsDir() {
@@ -63,18 +75,12 @@ func tryInstalled(t *testing.T, knee string) {
 	}
 }
 
-func TestDebianPackage(t *testing.T) {
-	if testing.Short() {
-		t.Skip("builds knee again")
-	}
-	if testenv.Program(t, "dpkg-deb"); os.Geteuid() != 0 {
-		testenv.Missing(t, "needs root to run dpkg")
-	}
-	root := t.TempDir()
-	built := strings.Fields(mustRunIn(t, "..", []string{"VERSION=1.2.3"}, "sh", "packaging/build.sh", t.TempDir()))
-	mustRunIn(t, root, nil, "mkdir", "-p", "var/lib/dpkg/info", "var/lib/dpkg/updates")
-	mustRunIn(t, root, nil, "dpkg", "--root", root, "--log", "dpkg.log", "--install", built[1])
+// packageVersion is the VERSION under which the install guide's commands run.
+const packageVersion = "1.2.3"
 
+// checkInstalledPackage looks at what the install guide's dpkg put under the reader's ~/root.
+func checkInstalledPackage(t *testing.T, home string) {
+	root := filepath.Join(home, "root")
 	knee := filepath.Join(root, "usr/bin/knee")
 	binary, err := elf.Open(knee)
 	if err != nil {
@@ -84,11 +90,17 @@ func TestDebianPackage(t *testing.T) {
 	if binary.Section(".interp") != nil {
 		t.Error("the binary is not static")
 	}
-	if version := mustRunIn(t, root, nil, knee, "--version"); version != "knee 1.2.3\n" {
+	if version := mustRunIn(t, root, nil, knee, "--version"); version != "knee "+packageVersion+"\n" {
 		t.Errorf("the version is %q", version)
 	}
 	mustRunIn(t, root, nil, "bash", "-ec", ". usr/share/bash-completion/completions/knee; complete -p knee")
 	tryInstalled(t, knee)
+
+	manual := filepath.Join(root, "usr/share/doc/knee")
+	for _, link := range deadLinks(t, os.DirFS(manual)) {
+		t.Error("in the package:", link)
+	}
+	mustRunIn(t, manual, nil, knee, "run", "examples/competing.yaml", "--mode", "sim")
 }
 
 func TestGoInstallFromAGitURL(t *testing.T) {

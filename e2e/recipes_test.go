@@ -1,34 +1,29 @@
 package e2e
 
 import (
-	"os"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/knee-tcp/knee/internal/base/testenv"
 )
 
-// recipe returns the shell block of docs/reference/iperf3.md whose first line is the given comment.
-func recipe(t *testing.T, comment string) string {
-	for _, block := range shellBlocks(t, "../docs/reference/iperf3.md") {
-		if strings.HasPrefix(block, comment) {
-			return block
-		}
-	}
-	t.Fatalf("no block starts with %q", comment)
-	return ""
+// recipesPage has shell blocks for two machines. Each starts with a comment that names it.
+const recipesPage = "../docs/how-to/test-with-iperf3.md"
+
+// isRecipe reports whether a block is one that TestRecipesReachAnotherMachine runs.
+func isRecipe(block string) bool {
+	name, _, _ := strings.Cut(block, ",")
+	return slices.Contains([]string{"# Forward", "# Route", "# NAT", "# Undo"}, name)
 }
 
-func shellBlocks(t *testing.T, page string) (blocks []string) {
-	text, err := os.ReadFile(page)
-	if err != nil {
-		t.Fatal(err)
+// recipe returns the one block that starts with a comment.
+func recipe(t *testing.T, comment string) string {
+	blocks := slices.DeleteFunc(shellBlocks(t, recipesPage), func(block string) bool { return !strings.HasPrefix(block, comment) })
+	if len(blocks) != 1 {
+		t.Fatalf("%d blocks start with %q", len(blocks), comment)
 	}
-	for _, rest := range strings.Split(string(text), "```sh\n")[1:] {
-		block, _, _ := strings.Cut(rest, "```")
-		blocks = append(blocks, block)
-	}
-	return blocks
+	return blocks[0]
 }
 
 // twoMachines joins two namespaces by a cable, with the addresses that the recipes use.
@@ -85,6 +80,11 @@ func TestRecipesReachAnotherMachine(t *testing.T) {
 			r = readIperfReport(t, startJob(t, from, client[0], append(client[1:], "-u", "-k", "10", "-R", "-J")...).finish())
 			if r.End.Received.Bytes == 0 {
 				t.Error("no datagram arrived")
+			}
+			if c.here != "" {
+				if left := here.Run("sh", "-ec", recipe(t, "# Undo")+"nft list tables"); left != "" {
+					t.Errorf("undoing the NAT left %s", left)
+				}
 			}
 		})
 	}

@@ -1,16 +1,15 @@
 package main
 
 import (
+	"bytes"
 	"encoding/csv"
 	"fmt"
-	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/knee-tcp/knee/tun"
@@ -23,52 +22,42 @@ const (
 )
 
 // A pinger returns round trips in milliseconds, and whether the machine kept up.
-type pinger func(knee string, delay time.Duration) (trips []float64, onTime bool)
+type pinger func(delay time.Duration) (trips []float64, onTime bool)
 
 func compareDelays() {
-	knee, remove := kneeUnderTest()
-	defer remove()
-	rows := []string{"ping\teach way\tmedian less the setting, ms\tleast\tmedian / setting"}
+	delays := []time.Duration{time.Millisecond, 7 * time.Millisecond, 50 * time.Millisecond}
+	t := newTable("delay", "Ping")
+	for _, delay := range delays {
+		t.heading = append(t.heading, fmt.Sprintf("`delay %v`", delay))
+	}
 	for _, way := range []struct {
 		name string
 		ping pinger
 	}{
-		{"simulated, with exact timing", pingFlow("--mode", "sim", "--timing", "exact")},
-		{"between knee hosts", pingFlow("--mode", "tun")},
-		{"between kernel hosts", pingFlow("--mode", "tun", "--set", "hosts.left.stack=kernel", "--set", "hosts.right.stack=kernel")},
-		{"the ping program, in knee shell", pingInShell},
+		{"`knee run`, between knee hosts", pingFlow()},
+		{"`knee run`, between kernel hosts", pingFlow("--set", "hosts.left.stack=kernel", "--set", "hosts.right.stack=kernel")},
+		{"The `ping` program in `knee shell`", pingInShell},
 	} {
-		for _, delay := range []time.Duration{time.Millisecond, 7 * time.Millisecond, 50 * time.Millisecond} {
-			trips, setting := way.ping.onTime(knee, delay), 2e3*delay.Seconds()
-			rows = append(rows, fmt.Sprintf("%s\t%v\t%+.3f\t%+.3f\t%.4f",
-				way.name, delay, median(trips)-setting, slices.Min(trips)-setting, median(trips)/setting))
+		row := []string{way.name}
+		for _, delay := range delays {
+			trips := untilOnTime(way.name, func() ([]float64, bool) { return way.ping(delay) })
+			setting := 2e3 * delay.Seconds()
+			row = append(row, fmt.Sprintf("%+.3f (%+.3f)", median(trips)-setting, slices.Min(trips)-setting))
 		}
+		t.add(row...)
 	}
-	printTable(rows...)
-}
-
-func (ping pinger) onTime(knee string, delay time.Duration) []float64 {
-	for range mostTries {
-		if trips, onTime := ping(knee, delay); onTime {
-			return trips
-		}
-		log.Printf("again, after a late run at %v", delay)
-	}
-	log.Fatalf("no run in %d was on time", mostTries)
-	return nil
+	t.publishTimed("Each cell is from %d pings, %v apart.", pingCount, pingGap)
 }
 
 // pingFlow reads each round trip from the series, because the result rounds its median to 0.4%.
 func pingFlow(flags ...string) pinger {
-	return func(knee string, delay time.Duration) (trips []float64, onTime bool) {
-		dir := must(os.MkdirTemp("", "knee-bench"))
-		defer os.RemoveAll(dir)
-		out := filepath.Join(dir, "run")
-		r := runKnee(knee, append([]string{
-			"--out", out, "-t", (pingCount * pingGap).String(), "--link", "delay " + delay.String(),
+	return func(delay time.Duration) (trips []float64, onTime bool) {
+		out := filepath.Join(scratch, "pings")
+		r := runKnee(append([]string{
+			"--mode", "tun", "--out", out, "--force", "-t", (pingCount * pingGap).String(), "--link", "delay " + delay.String(),
 			"--set", fmt.Sprintf("flows=[{type: ping, interval: %v}]", pingGap), "--set", "sample_interval=" + pingGap.String(),
 		}, flags...)...)
-		series := must(csv.NewReader(strings.NewReader(string(must(os.ReadFile(filepath.Join(out, "pings.csv")))))).ReadAll())
+		series := must(csv.NewReader(bytes.NewReader(must(os.ReadFile(filepath.Join(out, "pings.csv"))))).ReadAll())
 		column := slices.Index(series[0], "rtt_s")
 		for _, row := range series[1:] {
 			if row[column] != "" {
@@ -82,13 +71,14 @@ func pingFlow(flags ...string) pinger {
 var pingSummary = regexp.MustCompile(`3 received.*\n.* = ([0-9.]+)/([0-9.]+)/([0-9.]+)/`)
 
 // pingInShell pings in threes. Only ping's summary has microseconds, and its least, mean and most give all three.
-func pingInShell(knee string, delay time.Duration) (trips []float64, onTime bool) {
+func pingInShell(delay time.Duration) (trips []float64, onTime bool) {
 	outside := must(tun.NewNamespace())
 	defer outside.Close()
 	script := fmt.Sprintf("for i in $(seq %d); do ping -nq -c 3 -i %v $KNEE_OUTSIDE; done", pingCount/3, pingGap.Seconds())
+	program := knee() // built outside the namespace, which has no network
 	var output []byte
 	check(outside.Do(func() (err error) {
-		output, err = exec.Command(knee, "shell", "--link", "delay "+delay.String(), "--", "sh", "-c", script).CombinedOutput()
+		output, err = exec.Command(program, "shell", "--link", "delay "+delay.String(), "--", "sh", "-c", script).CombinedOutput()
 		return err
 	}))
 	for _, match := range pingSummary.FindAllSubmatch(output, -1) {
@@ -96,8 +86,9 @@ func pingInShell(knee string, delay time.Duration) (trips []float64, onTime bool
 		least, mean, most := number(1), number(2), number(3)
 		trips = append(trips, least, 3*mean-least-most, most)
 	}
-	if len(trips) != pingCount {
-		log.Fatalf("not every ping was answered:\n%s", output)
+	onTime = !bytes.Contains(output, []byte(lateWarning))
+	if onTime && len(trips) != pingCount {
+		fatalf("not every ping was answered:\n%s", output)
 	}
-	return trips, !strings.Contains(string(output), "did not keep up")
+	return trips, onTime
 }

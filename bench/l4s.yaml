@@ -1,6 +1,6 @@
 title: Prague, DCTCP and BBRv1 against what is published of them
 about: >
-  The figures of docs/reference/l4s.md, and the published results in docs/results/validation.md.
+  The figures of docs/results/l4s.md, and the published results in docs/results/validation.md.
 
 scenario:
   duration: $(seconds)s
@@ -70,21 +70,24 @@ cases:
     measures:
       peak_segments: max(window(series(flows[0], "cwnd_bytes"), skip, seconds)) / 1448
   dctcp-threshold:
-    vars: {seconds: 60, skip: 40, sample: 100ms, mbit: 50, rtt: 80, queue: "aqm codel:ce_threshold=1ms", senders: [{cc: dctcp, tcp: {sync_option: false}}]}
+    vars: {seconds: 60, skip: 40, sample: 100ms, mbit: 50, rtt: 80, queue: "aqm codel:ce_threshold=1ms", senders: [{cc: dctcp, tcp: {sync_option: false, tso: $tso}}]}
+    grid: {tso: [auto, "off"]}
     measures:
       first_mbit: flows[0].goodput_bps / 1e6
-      alphas: window(series(flows[0], "cc_alpha"), skip, seconds)
-      alpha: mean(alphas)
-      least_alpha: min(alphas)
-      most_alpha: max(alphas)
+      alpha: mean(window(series(flows[0], "cc_alpha"), skip, seconds))
 
 figures:
-  - {title: Prague alone, kind: table, where: {case: alone}, y: [utilization, queue_p99_ms]}
-  - {title: Prague beside CUBIC, kind: table, where: {case: [beside, classic]}, each: case, y: [share, first_p99_ms, second_p99_ms]}
-  - {title: The part of the link that a flood takes, kind: table, where: {case: flood}, y: [flood_share]}
-  - {title: Starvation, kind: table, where: {case: [bbr-starves, copa-starves]}, each: case, y: [first_mbit, second_mbit]}
-  - {title: CUBIC under CoDel, kind: table, where: {case: cubic-codel}, y: [peak_segments]}
-  - {title: DCTCP at a threshold of 1 ms, kind: table, where: {case: dctcp-threshold}, y: [first_mbit, alpha, least_alpha, most_alpha]}
+  - {title: Prague alone, kind: table, where: {case: alone}, y: {utilisation: utilization, queue (ms): queue_p99_ms}}
+  - title: Prague beside CUBIC
+    kind: table
+    where: {case: beside}
+    y: &rivals {Prague's share: share, Prague's queue (ms): first_p99_ms, CUBIC's queue (ms): second_p99_ms}
+  - {title: Classic queues, kind: table, where: {case: classic}, y: *rivals}
+  - {title: A flood, kind: table, where: {case: flood}, columns: point, y: {part of the link: flood_share}}
+  - {title: BBR starves, kind: table, where: {case: bbr-starves}, y: {40 ms flow (Mbit/s): first_mbit, 80 ms flow (Mbit/s): second_mbit}}
+  - {title: Copa starves, kind: table, where: {case: copa-starves}, y: {misled flow (Mbit/s): first_mbit, other flow (Mbit/s): second_mbit}}
+  - {title: CUBIC under CoDel, kind: table, where: {case: cubic-codel}, y: {peak window (segments): peak_segments}}
+  - {title: DCTCP at a threshold, kind: table, where: {case: dctcp-threshold}, y: {goodput (Mbit/s): first_mbit, α: alpha}}
 
 claims:
   - {claim: Prague uses 93% of the link, where: {case: alone}, value: utilization, holds: value >= 0.93}

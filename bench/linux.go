@@ -1,11 +1,9 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"log"
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -17,52 +15,40 @@ import (
 // tolerance is the difference from Linux beyond which a figure is printed in bold.
 const tolerance = 0.15
 
-// A comparison holds the two sides of the linux part. linux_rows.go says what it compares.
-type comparison struct {
-	guest *guest
-	knee  string
-}
-
+// compareWithLinux runs the rows of linux_rows.go in User-Mode Linux and in sim mode.
 func compareWithLinux() {
-	c, remove := newComparison()
-	defer remove()
-	c.printControllers()
-	c.printLinks(linkRows)
+	linux := newGuest()
+	for _, t := range []*table{compareControllers(linux), compareLinks(linux, "linux links", linkRows)} {
+		t.note = linux.method()
+		t.publish()
+	}
 }
 
 func compareUnderTools() {
-	c, remove := newComparison()
-	defer remove()
-	c.printLinks(toolRows)
+	linux := newGuest()
+	compareLinks(linux, "tools", toolRows).publishTimed("%s", linux.method())
 }
 
-func newComparison() (c comparison, remove func()) {
-	if *repeats < 2 {
-		log.Fatal("-repeats must be at least 2, to give an interval")
-	}
-	knee, remove := build("build", "./cmd/knee")
-	folder := filepath.Dir(knee)
-	c = comparison{newGuest(folder, cmp.Or(*keep, folder)), knee}
-	fmt.Printf("Linux %s. Each figure is the mean of %d runs, with its 95%% interval.\n", c.guest.version, *repeats)
-	return c, remove
+func (g *guest) method() string {
+	return fmt.Sprintf("The guest ran Linux %s. Each figure is the mean of %d runs, with its 95%% interval.", g.version, rounds)
 }
 
 // repeated makes a trial for each seed.
 func repeated(t trial, rtt time.Duration, controllers []string) (trials []trial) {
-	for range *repeats {
+	for range rounds {
 		t.Seed++
 		trials = append(trials, t.withFlows(rtt, controllers...))
 	}
 	return trials
 }
 
-func (c comparison) runKnee(trials []trial) (outcomes []outcome) {
+func runInKnee(trials []trial) (outcomes []outcome) {
 	for _, t := range trials {
 		switch {
 		case t.Tools:
-			outcomes = append(outcomes, runToolsInShell(c.knee, t))
+			outcomes = append(outcomes, runToolsInShell(t))
 		case len(t.Flows) > 0:
-			outcomes = append(outcomes, simulateFlows(c.knee, t))
+			outcomes = append(outcomes, simulateFlows(t))
 		default:
 			outcomes = append(outcomes, simulateProbes(t))
 		}
@@ -70,33 +56,35 @@ func (c comparison) runKnee(trials []trial) (outcomes []outcome) {
 	return outcomes
 }
 
-// printControllers gives each of Linux's controllers a line, and then each form of ours.
-func (c comparison) printControllers() {
-	table := markdownTable{heading: []string{"Controller"}, textColumns: 1}
+// compareControllers gives each of Linux's controllers a row, and then each form of ours.
+func compareControllers(linux *guest) *table {
+	t := newTable("linux controllers", "Controller")
 	for _, p := range controllerPaths {
 		for _, m := range p.measures {
-			table.heading = append(table.heading, p.name+": "+string(m))
+			t.heading = append(t.heading, p.name+": "+string(m))
 		}
 	}
 	for _, row := range controllerRows {
 		if !chosen(row.linux) {
 			continue
 		}
-		theirs := onEveryPath(c.guest.run, row.linux, row.settings, nil)
+		log.Print(row.linux)
+		theirs := onEveryPath(linux.run, row.linux, row.settings, nil)
 		cells := []string{strings.TrimSpace("Linux `" + row.linux + "` " + row.note)}
 		for _, e := range theirs {
 			cells = append(cells, e.String())
 		}
-		table.print(cells...)
+		t.add(cells...)
 		for _, form := range row.knee {
 			words := strings.Fields(form)
 			cells = []string{"knee `" + form + "`"}
-			for i, e := range onEveryPath(c.runKnee, words[0], nil, words[1:]) {
+			for i, e := range onEveryPath(runInKnee, words[0], nil, words[1:]) {
 				cells = append(cells, e.against(theirs[i]))
 			}
-			table.print(cells...)
+			t.add(cells...)
 		}
 	}
+	return t
 }
 
 // onEveryPath returns one estimate for each measure of each path.
@@ -112,30 +100,29 @@ func onEveryPath(run func([]trial) []outcome, cc string, settings, flags []strin
 	return estimates
 }
 
-func (c comparison) printLinks(rows []linkRow) {
-	table := markdownTable{heading: []string{"Link and traffic", "Measure", "Linux", "knee"}, textColumns: 2}
+func compareLinks(linux *guest, tableName string, rows []linkRow) *table {
+	t := newTable(tableName, "Link and traffic", "Measure", "Linux", "knee")
 	for _, row := range rows {
 		if !chosen(row.name) {
 			continue
 		}
+		log.Print(row.name)
 		trials := repeated(row.trial, row.rtt, row.flows)
-		name, theirs, ours := row.name, c.guest.run(trials), c.runKnee(trials)
+		name, theirs, ours := row.name, linux.run(trials), runInKnee(trials)
 		for _, m := range row.measures {
-			linux := estimateOf(m, theirs)
-			table.print(name, string(m), linux.String(), estimateOf(m, ours).against(linux))
+			reference := estimateOf(m, theirs)
+			t.add(name, string(m), reference.String(), estimateOf(m, ours).against(reference))
 			name = ""
 		}
 	}
+	return t
 }
 
 // An estimate is a mean, and half the width of its 95% interval by Student's t.
 type estimate struct{ mean, margin float64 }
 
 func estimateOf(m measure, outcomes []outcome) estimate {
-	var values []float64
-	for _, o := range outcomes {
-		values = append(values, o[m])
-	}
+	values := each(outcomes, func(o outcome) float64 { return o[m] })
 	mean, deviation := stat.MeanStdDev(values, nil)
 	n := float64(len(values))
 	return estimate{mean, distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * deviation / math.Sqrt(n)}
@@ -157,20 +144,4 @@ func (e estimate) against(linux estimate) string {
 		return fmt.Sprintf("**%v (%+.0f%%)**", e, 100*change)
 	}
 	return fmt.Sprintf("%v (%+.0f%%)", e, 100*change)
-}
-
-// A markdownTable has columns of text and then of figures. It appears with its first row.
-type markdownTable struct {
-	heading     []string
-	textColumns int
-	started     bool
-}
-
-func (t *markdownTable) print(cells ...string) {
-	if !t.started {
-		rule := strings.Repeat("|---", t.textColumns) + strings.Repeat("|--:", len(t.heading)-t.textColumns)
-		fmt.Printf("\n| %s |\n%s|\n", strings.Join(t.heading, " | "), rule)
-		t.started = true
-	}
-	fmt.Printf("| %s |\n", strings.Join(cells, " | "))
 }

@@ -1,11 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
-	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -25,18 +25,21 @@ const (
 // It sees this machine's files read-only, and has no network outside itself.
 type guest struct {
 	kernel, version string
-	folder          string // for the clock and the guest's work
 	results         string // holds an outcome for each trial that has run
 }
 
-func newGuest(folder, results string) *guest {
+func newGuest() *guest {
+	if rounds < 2 {
+		fatalf("-rounds must be at least 2, to give an interval")
+	}
 	kernel, err := exec.LookPath("linux.uml")
 	if err != nil {
-		log.Fatal("the linux part needs Debian's user-mode-linux, kmod, iproute2 and gcc")
+		fatalf("this part needs Debian's user-mode-linux, kmod, iproute2 and gcc")
 	}
-	outputOf(exec.Command("gcc", "-O2", "-shared", "-fPIC", "-o", filepath.Join(folder, "clock.so"), "linux/clock.c"))
+	outputOf(exec.Command("gcc", "-O2", "-shared", "-fPIC", "-o", filepath.Join(scratch, "clock.so"), "linux/clock.c"))
+	results := cmp.Or(*keep, scratch)
 	check(os.MkdirAll(results, 0o755))
-	return &guest{kernel, strings.TrimSpace(string(outputOf(exec.Command(kernel, "--version")))), folder, results}
+	return &guest{kernel, strings.TrimSpace(string(outputOf(exec.Command(kernel, "--version")))), results}
 }
 
 func (g *guest) resultFile(t trial) string {
@@ -63,7 +66,7 @@ func (g *guest) run(trials []trial) []outcome {
 
 // boot starts a kernel whose first process is this program, in runGuest.
 func (g *guest) boot(trials []trial) []outcome {
-	work := must(os.MkdirTemp(g.folder, "boot"))
+	work := must(os.MkdirTemp(scratch, "boot"))
 	writeJSON(filepath.Join(work, "trials.json"), trials)
 	ctx, cancel := context.WithTimeout(context.Background(), time.Hour)
 	defer cancel()
@@ -72,22 +75,13 @@ func (g *guest) boot(trials []trial) []outcome {
 		// Both would spin until a tick, and the clock ticks only while the guest is idle.
 		"lpj=1000000", "initcall_blacklist=raid6_select_algo",
 		"init="+must(os.Executable()), roleVariable+"="+guestRole, folderSetting+"="+work)
-	command.Env = []string{"LD_PRELOAD=" + filepath.Join(g.folder, "clock.so")}
+	command.Env = []string{"LD_PRELOAD=" + filepath.Join(scratch, "clock.so")}
 	// A kernel that fails signals its whole process group.
 	command.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Pdeathsig: syscall.SIGKILL}
 	console, err := command.CombinedOutput()
 	file := filepath.Join(work, "outcomes.json")
 	if _, missing := os.Stat(file); missing != nil {
-		log.Fatalf("%s\nthe guest gave no result (%v); its console is above", console, err)
+		fatalf("%s\nthe guest gave no result (%v); its console is above", console, err)
 	}
 	return readJSON[[]outcome](file)
-}
-
-func readJSON[T any](file string) (value T) {
-	check(json.Unmarshal(must(os.ReadFile(file)), &value))
-	return value
-}
-
-func writeJSON[T any](file string, value T) {
-	check(os.WriteFile(file, must(json.Marshal(value)), 0o644))
 }

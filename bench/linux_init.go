@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"log"
 	"net"
 	"os"
 	"os/exec"
@@ -19,7 +18,7 @@ import (
 // runGuest is the first process of a guest. It runs the trials and turns the power off.
 func runGuest() {
 	if os.Getpid() != 1 {
-		log.Fatal("the guest role is for the first process of User-Mode Linux only")
+		fatalf("the guest role is for the first process of User-Mode Linux only")
 	}
 	check(os.Setenv("PATH", "/usr/sbin:/usr/bin:/sbin:/bin"))
 	check(unix.Mount("proc", "/proc", "proc", 0, ""))
@@ -34,7 +33,7 @@ func runGuest() {
 	outputOf(exec.Command("modprobe", append([]string{"-d", "/run", "-a"}, modulesFor(trials[0])...)...))
 	time.Sleep(time.Second) // precise timers start at the first tick
 	if !strings.Contains(string(must(os.ReadFile("/proc/timer_list"))), ".resolution: 1 nsecs") {
-		log.Fatal("this kernel has no high-resolution timers")
+		fatalf("this kernel has no high-resolution timers")
 	}
 	var outcomes []outcome
 	for _, t := range trials {

@@ -2,18 +2,14 @@ package main
 
 import (
 	"encoding/binary"
-	"encoding/json"
 	"fmt"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"time"
 
 	"github.com/knee-tcp/knee/emu"
 )
 
 // simulateFlows runs a trial in the knee command. Without the Sync option, a segment carries as much as Linux's.
-func simulateFlows(knee string, t trial) outcome {
+func simulateFlows(t trial) outcome {
 	links, flows := fmt.Sprintf("- {between: [router, receiver], forward: %q, reverse: delay 0s}\n", t.Link), ""
 	for i, f := range t.Flows {
 		back := fmt.Sprint("delay ", f.RTT)
@@ -23,27 +19,14 @@ func simulateFlows(knee string, t trial) outcome {
 		links += fmt.Sprintf("- {between: [sender%d, router], forward: delay 0s, reverse: %s}\n", i, back)
 		flows += fmt.Sprintf("- {from: sender%d, to: receiver, cc: %q, start: %v, tcp: {sync_option: false}}\n", i, f.CC, f.Start)
 	}
-	scenario := fmt.Appendf(nil, "duration: %v\nwarmup: %v\nseed: %d\nsample_interval: off\nlinks:\n%sflows:\n%s",
-		t.Duration, t.Warmup, t.Seed, links, flows)
-	file := filepath.Join(filepath.Dir(knee), "scenario.yaml")
-	check(os.WriteFile(file, scenario, 0o600))
-
-	command := exec.Command(knee, append([]string{"run", file, "--mode", "sim", "--json"}, t.Flags...)...)
-	var result struct {
-		Flows []struct {
-			Goodput float64 `json:"goodput_bps"`
-		} `json:"flows"`
-		Links []struct {
-			Queue float64 `json:"queue_packets_mean"`
-			Loss  float64 `json:"loss"`
-		} `json:"links"`
-	}
-	check(json.Unmarshal(outputOf(command), &result))
+	file := scenarioFile(fmt.Sprintf("duration: %v\nwarmup: %v\nseed: %d\nsample_interval: off\nlinks:\n%sflows:\n%s",
+		t.Duration, t.Warmup, t.Seed, links, flows))
+	r := runKnee(append([]string{file, "--mode", "sim"}, t.Flags...)...)
 	var goodputs []float64
-	for _, f := range result.Flows {
+	for _, f := range r.Flows {
 		goodputs = append(goodputs, f.Goodput)
 	}
-	return flowOutcome(goodputs, result.Links[0].Queue, result.Links[0].Loss)
+	return flowOutcome(goodputs, r.Links[0].QueuePackets, r.Links[0].Loss)
 }
 
 // simulateProbes sends a trial's probes through the link model alone.

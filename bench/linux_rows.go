@@ -140,8 +140,8 @@ func managed(ours, theirs string) trial {
 	return trial{Link: kneeRate + " limit 1000 aqm " + ours, Qdiscs: []string{"tbf rate 10mbit burst 1540 limit 1mb", theirs}}
 }
 
-func (t trial) lasting(seconds time.Duration) trial {
-	t.Duration, t.Warmup = seconds*time.Second, 20*time.Second
+func (t trial) lasting(seconds int) trial {
+	t.Duration, t.Warmup = time.Duration(seconds)*time.Second, 20*time.Second
 	return t
 }
 

@@ -3,10 +3,7 @@ package main
 // Trials that the real ping and iperf3 measure, between the kernel's own hosts.
 
 import (
-	"bufio"
-	"encoding/json"
 	"fmt"
-	"log"
 	"net/netip"
 	"os"
 	"os/exec"
@@ -15,15 +12,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/vishvananda/netlink"
 	"gonum.org/v1/gonum/stat"
-
-	"github.com/knee-tcp/knee/tun"
 )
 
 const (
 	toolsReturnDelay = 20 * time.Millisecond
-	toolsAttempts    = 5
 	// It pings an idle link, and then a loaded one once iperf3's slow start is over.
 	// Each ping sends once: between two sends ping spins, which the guest's clock follows badly.
 	toolsScript = `pings() { for i in $(seq $2); do ping -n -c 1 -W 1 $KNEE_OUTSIDE & sleep $3; done | sed "s/^/$1 /" >&2; }
@@ -38,58 +31,24 @@ func (n *guestNetwork) runTools() outcome {
 	n.setRTT(0, toolsReturnDelay)
 	client := exec.Command("sh", "-c", toolsScript)
 	client.Env = append(os.Environ(), "TMPDIR=/run", "KNEE_OUTSIDE="+netip.AddrFrom4(receiverAddr).String())
-	o, _ := measureWithTools(n.senders[0], n.receiver, client)
-	return o
+	return toolsOutcome(runIperf(n.senders[0], n.receiver, client))
 }
 
-// runToolsInShell repeats a run that knee warns of, as it does when the machine made it late.
-func runToolsInShell(knee string, t trial) outcome {
-	for range toolsAttempts {
-		outside := must(tun.NewNamespace())
-		within(outside, func() { check(netlink.LinkSetUp(must(netlink.LinkByName("lo")))) })
-		o, said := measureWithTools(outside, outside, exec.Command(knee, "shell", "--seed", fmt.Sprint(t.Seed),
-			"--link", t.Link, "--reverse-link", fmt.Sprint("delay ", toolsReturnDelay), "--", "sh", "-c", toolsScript))
-		check(outside.Close())
-		if !strings.Contains(said, "did not keep up") {
-			return o
-		}
-	}
-	log.Fatalf("knee was late in %d runs in a row; try on an idle machine", toolsAttempts)
-	return nil
+func runToolsInShell(t trial) outcome {
+	return untilOnTime(t.Link, func() (outcome, bool) {
+		report, said := runIperfInShell(toolsScript, "--seed", fmt.Sprint(t.Seed), "--link", t.Link, "--reverse-link", fmt.Sprint("delay ", toolsReturnDelay))
+		return toolsOutcome(report, said), !strings.Contains(said, lateWarning)
+	})
 }
 
-// measureWithTools runs a client of toolsScript against a server of its own. It also returns the client's standard error.
-func measureWithTools(sender, receiver *tun.Namespace, client *exec.Cmd) (outcome, string) {
-	server := exec.Command("iperf3", "-s", "--forceflush")
-	server.Env = client.Env
-	banner := bufio.NewScanner(must(server.StdoutPipe()))
-	within(receiver, func() { check(server.Start()) })
-	for banner.Scan() && !strings.Contains(banner.Text(), "listening") {
-		continue
-	}
-	var report, said strings.Builder
-	client.Stdout, client.Stderr = &report, &said
-	var err error
-	within(sender, func() { err = client.Run() })
-	check(server.Process.Kill())
-	_ = server.Wait()
+// toolsOutcome reads the two outputs of toolsScript.
+func toolsOutcome(report iperfReport, said string) outcome {
 	pings := map[string][]float64{}
-	for _, reply := range pingReply.FindAllStringSubmatch(said.String(), -1) {
+	for _, reply := range pingReply.FindAllStringSubmatch(said, -1) {
 		pings[reply[1]] = append(pings[reply[1]], must(strconv.ParseFloat(reply[2], 64)))
 	}
-	if err != nil || len(pings) != 2 {
-		log.Fatalf("%v: %v\n%s%s", client, err, &said, &report)
+	if len(pings) != 2 {
+		fatalf("the pings were not answered:\n%s", said)
 	}
-	var result struct {
-		End struct {
-			Received struct {
-				Rate float64 `json:"bits_per_second"`
-			} `json:"sum_received"`
-		} `json:"end"`
-	}
-	check(json.Unmarshal([]byte(report.String()), &result))
-	return outcome{
-		goodput:  result.End.Received.Rate / 1e6,
-		idlePing: stat.Mean(pings["idle"], nil), loadedPing: stat.Mean(pings["loaded"], nil),
-	}, said.String()
+	return outcome{goodput: report.End.Received.Rate / 1e6, idlePing: stat.Mean(pings["idle"], nil), loadedPing: stat.Mean(pings["loaded"], nil)}
 }

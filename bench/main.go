@@ -1,56 +1,122 @@
-// Command bench runs knee and its peers in turn, and prints medians and ratios.
-// Run it from this folder, as root, on an idle machine. The linux part, which
-// compares results and not speed, may run on a busy one.
+// Command bench measures the tables of docs/results. Run it from this folder, as root:
+//
+//	go run . -parts stack,shell    print two parts' tables, as Markdown
+//	go run . -parts timed -write   run all that needs an idle machine, and rewrite its tables in the pages
+//
+// Start reading at parts, below. Each part fills in a table (table.go), from runs of the knee
+// command (knee.go) and of its peers. The files linux*.go compare knee with User-Mode Linux.
 package main
 
 import (
+	"cmp"
 	"flag"
-	"fmt"
 	"log"
 	"os"
 	"os/exec"
 	"slices"
 	"strings"
-	"text/tabwriter"
 	"time"
 )
 
+// A part measures one table, or a few.
+type part struct {
+	name    string
+	measure func()
+	rounds  int  // the runs behind each figure, unless -rounds is given
+	timed   bool // it measures speed or runs in real time, so it needs an idle machine
+}
+
+var parts = []part{
+	{"stack", compareStacks, 9, true},
+	{"shell", compareShells, 3, true},
+	{"ping", comparePings, 1, true},
+	{"iperf", timeIperf, 4, true},
+	{"sim", compareSimulators, 3, true},
+	{"scale", measureScaling, 3, true},
+	{"link", timeLinkModel, 3, true},
+	{"delay", compareDelays, 1, true},
+	{"emulator", measureEmulator, 1, true},
+	{"rates", compareRates, 5, true},
+	{"modes", compareModes, 3, true},
+	{"share", shareWithKernel, 3, true},
+	{"acks", compareAcksUnderKernel, 3, true},
+	{"tools", compareUnderTools, 3, true},
+	{"memory", measureMemory, 1, false},
+	{"ns2", compareWithNS2, 1, false},
+	{"linux", compareWithLinux, 10, false},
+	{"sweeps", publishSweeps, 1, false},
+	{"papers", publishPapers, 1, false},
+}
+
 var (
-	rounds   = flag.Int("rounds", 3, "how often to run each peer; the median is printed")
-	duration = flag.Duration("time", 2*time.Second, "length of each real-time measurement")
-	parts    = flag.String("parts", "stack,sim,scale", "which of stack, sim, scale, memory, shell, ping, rates, merged, delay, linux and tools to run")
-	only     = flag.String("peers", "", "run only the stacks, or rows of the rates and linux parts, whose names hold one of these comma-separated words")
-	profile  = flag.String("profile", "", "write the CPU profile of the last stack process to this `file`")
-	kneePath = flag.String("knee", "", "measure this `program` in the shell, ping, rates, merged and delay parts, in place of a fresh build")
-	repeats  = flag.Int("repeats", 10, "runs behind each figure of the linux and tools parts")
-	keep     = flag.String("keep", "", "keep Linux's results in this `folder`, and use those that are there")
+	wanted    = flag.String("parts", "stack,sim,scale", "the parts to run, from "+partNames()+"; timed stands for all that need an idle machine")
+	write     = flag.Bool("write", false, "also rewrite the tables in docs/results")
+	roundsSet = flag.Int("rounds", 0, "the runs behind each figure (default: the part's own number)")
+	duration  = flag.Duration("time", 0, "the length of each measurement in the stack and shell parts (default: the part's own)")
+	only      = flag.String("peers", "", "in the stack, rates, linux, tools and sweeps parts, run only what has one of these comma-separated `words` in its name")
+	profile   = flag.String("profile", "", "write the CPU profile of the last stack process to this `file`")
+	kneePath  = flag.String("knee", "", "measure this `program` in place of a fresh build")
+	keep      = flag.String("keep", "", "keep the runs of Linux and of sweeps in this `folder`, and use those that are there")
+	reproPath = flag.String("repro", "../knee-repro", "the `folder` of knee repro, which the papers part reads")
+
+	rounds  int    // of the part that is running
+	scratch string // a folder that is removed at the end
 )
 
 func main() {
 	log.SetFlags(0)
-	if os.Getenv(roleVariable) == guestRole {
-		runGuest()
+	role := os.Getenv(roleVariable)
+	if role == guestRole {
+		runGuest() // before the flags, since its arguments are the kernel's
 	}
 	flag.Parse()
-	if role := os.Getenv(roleVariable); role != "" {
+	if role != "" {
 		check(runChild(role))
 		return
 	}
-	all := map[string]func(){
-		"stack": compareStacks, "sim": compareSimulators, "scale": measureScaling, "linux": compareWithLinux, "tools": compareUnderTools,
-		"memory": measureMemory, "shell": compareShells, "ping": comparePings, "rates": compareRates, "merged": findTopRate, "delay": compareDelays,
+	selected := selectParts()
+	scratch = must(os.MkdirTemp("", "knee-bench"))
+	defer os.RemoveAll(scratch)
+	for _, p := range selected {
+		rounds = cmp.Or(*roundsSet, p.rounds)
+		start := time.Now()
+		p.measure()
+		log.Printf("the %s part took %v", p.name, time.Since(start).Round(time.Second))
 	}
-	for part := range strings.SplitSeq(*parts, ",") {
-		if all[part] == nil {
-			log.Fatalf("unknown part %q; choose from stack, sim, scale, memory, shell, ping, rates, merged, delay, linux, tools", part)
+}
+
+func selectParts() (selected []part) {
+	for name := range strings.SplitSeq(*wanted, ",") {
+		named := slices.DeleteFunc(slices.Clone(parts), func(p part) bool { return p.name != name && (name != "timed" || !p.timed) })
+		if len(named) == 0 {
+			fatalf("unknown part %q; choose from %s or timed", name, partNames())
 		}
-		all[part]()
+		selected = append(selected, named...)
 	}
+	return selected
+}
+
+func partNames() string {
+	var names []string
+	for _, p := range parts {
+		names = append(names, p.name)
+	}
+	return strings.Join(names, ", ")
+}
+
+// chosen reports whether -peers asks for a row.
+func chosen(name string) bool {
+	return slices.ContainsFunc(strings.Split(*only, ","), func(word string) bool { return strings.Contains(name, word) })
+}
+
+func fatalf(format string, args ...any) {
+	os.RemoveAll(scratch)
+	log.Fatalf(format, args...)
 }
 
 func check(err error) {
 	if err != nil {
-		log.Fatal(err)
+		fatalf("%v", err)
 	}
 }
 
@@ -65,14 +131,9 @@ func outputOf(command *exec.Cmd) []byte {
 	command.Stderr = &complaint
 	output, err := command.Output()
 	if err != nil {
-		log.Fatalf("%v: %v\n%s", command, err, &complaint)
+		fatalf("%v: %v\n%s%s", command, err, &complaint, output)
 	}
 	return output
-}
-
-// chosen reports whether -peers asks for a row.
-func chosen(name string) bool {
-	return slices.ContainsFunc(strings.Split(*only, ","), func(word string) bool { return strings.Contains(name, word) })
 }
 
 func median(values []float64) float64 {
@@ -80,9 +141,10 @@ func median(values []float64) float64 {
 	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
 }
 
-// printTable prints rows whose cells are separated by tabs.
-func printTable(rows ...string) {
-	w := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(w, strings.Join(rows, "\n")+"\n")
-	w.Flush()
+// each returns one figure of each run.
+func each[T any](runs []T, figure func(T) float64) (values []float64) {
+	for _, run := range runs {
+		values = append(values, figure(run))
+	}
+	return values
 }

@@ -1,13 +1,14 @@
 package main
 
 import (
-	"fmt"
+	"cmp"
 	"log"
 	"os"
 	"os/exec"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/knee-tcp/knee/tun"
 )
@@ -15,59 +16,53 @@ import (
 // The shell part runs the kernel's client under each program that ends its TCP
 // and carries the stream on. The server is in a namespace that leads nowhere else.
 
-const mostTries = 12
-
 func compareShells() {
-	knee, remove := kneeUnderTest()
-	defer remove()
 	outside, stop := startKernelServer()
 	defer stop()
-	size := strconv.Itoa(mtu)
-	names, wrappers := []string{"pasta"}, [][]string{pastaCommand(size)}
+	names, wrappers := []string{"`pasta`"}, [][]string{pastaCommand()}
 	for _, controller := range []string{"cubic", "knee"} {
-		names = append(names, "knee shell --cc "+controller)
-		wrappers = append(wrappers, []string{knee, "shell", "--link", "delay 0ms", "--mtu", size, "--cc", controller})
+		names = append(names, "`knee shell --cc "+controller+"`")
+		wrappers = append(wrappers, []string{knee(), "shell", "--link", "delay 0ms", "--mtu", strconv.Itoa(mtu), "--cc", controller})
 	}
+	length := cmp.Or(*duration, 1500*time.Millisecond)
 	samples := make([][]figures, len(names))
-	for round := range *rounds {
+	for round := range rounds {
 		for i, wrapper := range wrappers {
-			samples[i] = append(samples[i], measureUnder[figures](wrapper, outside, "client"))
+			samples[i] = append(samples[i], measureUnder[figures](wrapper, outside, "client", "-time", length.String()))
 			log.Printf("round %d, %s: %.2f", round+1, names[i], samples[i][round])
 		}
 	}
-	rows := []string{"under\tupload, Gbit/s\tdownload, Gbit/s\trequest and reply, µs\tconnections/s"}
+	t := newTable("shell", "Under", "Upload, Gbit/s", "Download, Gbit/s", "One-byte request and reply, µs", "Connections/s")
 	for i, name := range names {
-		if rows = append(rows, medianFigures(samples[i]).row(name)); i > 0 {
-			rows = append(rows, ratios("  that / pasta", medianFigures(samples[i]), medianFigures(samples[0])))
-		}
+		t.add(medianFigures(samples[i]).row(name)...)
 	}
-	printTable(rows...)
+	t.add(ratios("`--cc knee` / `pasta`", medianFigures(samples[len(samples)-1]), medianFigures(samples[0]))...)
+	t.publishTimed("Each figure is the median of %d runs of %v.", rounds, length)
 }
 
 // measureUnder runs a client again if knee warns that the machine was late, or
 // if it fails under pasta: Debian 12's sometimes resets an upload.
-func measureUnder[T any](wrapper []string, outside *tun.Namespace, role string) (result T) {
-	for range mostTries {
+func measureUnder[T any](wrapper []string, outside *tun.Namespace, role string, flags ...string) T {
+	return untilOnTime(wrapper[0], func() (T, bool) {
 		var notices strings.Builder
-		client := under(wrapper, child(role))
+		client := under(wrapper, child(role, flags...))
 		client.Stderr = &notices
-		result, err := runClient[T](outside, client)
-		switch {
-		case err != nil && wrapper[0] != "pasta":
-			log.Fatalf("%v: %v\n%s", client, err, &notices)
-		case err == nil && !strings.Contains(notices.String(), "did not keep up"):
-			return result
+		figures, err := runClient[T](outside, client)
+		if err != nil && wrapper[0] != "pasta" {
+			fatalf("%v: %v\n%s", client, err, &notices)
 		}
-		log.Printf("again, after %.40s and:\n%s", fmt.Sprintf("%.2f", any(result)), &notices)
-	}
-	log.Fatalf("no good run in %d under %q", mostTries, wrapper)
-	return result
+		good := err == nil && !strings.Contains(notices.String(), lateWarning)
+		if !good {
+			log.Print(&notices)
+		}
+		return figures, good
+	})
 }
 
 // pastaCommand forwards no ports, so that all goes through pasta's device.
-func pastaCommand(mtu string) []string {
+func pastaCommand() []string {
 	return []string{
-		"pasta", "--foreground", "--quiet", "--log-file", os.DevNull, "--runas", "0", "--config-net", "--ipv4-only", "--mtu", mtu,
+		"pasta", "--foreground", "--quiet", "--log-file", os.DevNull, "--runas", "0", "--config-net", "--ipv4-only", "--mtu", strconv.Itoa(mtu),
 		"--interface", deviceName, "--address", "198.18.1.2", "--netmask", "24", "--gateway", "198.18.1.1",
 		"--no-map-gw", "--no-udp", "--tcp-ports", "none", "--tcp-ns", "none",
 	}

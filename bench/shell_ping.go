@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"os/exec"
 	"regexp"
 	"slices"
@@ -13,6 +12,8 @@ import (
 // deepLink has 300 ms of buffer.
 const deepLink = "rate 20mbit delay 20ms limit 500"
 
+const loadedPings = 400
+
 // A pingReport holds round trips in milliseconds, and a download's rate in Mbit/s.
 type pingReport struct {
 	Idle, Loaded []float64
@@ -21,20 +22,17 @@ type pingReport struct {
 
 // comparePings shows what a download under `knee shell --cc` does to the link's other traffic.
 func comparePings() {
-	knee, remove := kneeUnderTest()
-	defer remove()
 	outside, stop := startKernelServer()
 	defer stop()
-	rows := []string{"--cc\tMbit/s\tidle ping, ms\tabove that: median\tp95\tp99\tmost\tpings answered"}
+	t := newTable("ping", "`--cc`", "Download, Mbit/s", "Idle ping, ms", "Added: median, ms", "99th percentile, ms", "Most, ms")
 	for _, controller := range []string{"knee", "cubic"} {
-		r := measureUnder[pingReport]([]string{knee, "shell", "--link", deepLink, "--cc", controller}, outside, "ping")
-		idle, n := median(r.Idle), len(r.Loaded)
+		r := measureUnder[pingReport]([]string{knee(), "shell", "--link", deepLink, "--cc", controller}, outside, "ping")
+		idle := median(r.Idle)
 		slices.Sort(r.Loaded)
-		above := func(share float64) float64 { return r.Loaded[int(share*float64(n-1))] - idle }
-		rows = append(rows, fmt.Sprintf("%s\t%.1f\t%.1f\t%.1f\t%.1f\t%.1f\t%.1f\t%d",
-			controller, r.Rate, idle, above(0.5), above(0.95), above(0.99), above(1), n))
+		added := func(share float64) float64 { return r.Loaded[int(share*float64(len(r.Loaded)-1))] - idle }
+		t.addf("`%s` | %.1f | %.1f | %.1f | %.0f | %.0f", controller, r.Rate, idle, added(0.5), added(0.99), added(1))
 	}
-	printTable(rows...)
+	t.publishTimed("Each row is one run of %d pings.", loadedPings)
 }
 
 // pingBesideDownload covers the download from its first byte.
@@ -46,12 +44,13 @@ func pingBesideDownload() (r pingReport) {
 	go func() {
 		for buf := make([]byte, blockSize); ; {
 			n, err := c.Read(buf)
-			if received.Add(int64(n)); err != nil {
+			received.Add(int64(n))
+			if err != nil {
 				return
 			}
 		}
 	}()
-	r.Loaded = ping(400)
+	r.Loaded = ping(loadedPings)
 	r.Rate = 8e-6 * float64(received.Load()) / time.Since(start).Seconds()
 	return r
 }

@@ -4,12 +4,12 @@ import (
 	"bufio"
 	"cmp"
 	"encoding/json"
-	"fmt"
 	"log"
 	"net/netip"
 	"os"
 	"os/exec"
 	"slices"
+	"time"
 
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netns"
@@ -32,11 +32,11 @@ var (
 )
 
 const (
-	kneeOffload   = "knee, offload"
+	kneeOffload   = "knee, with offload"
 	kneePlain     = "knee, plain TUN"
 	gvisorOffload = "gVisor, wireguard-go's offloading TUN"
 	gvisorPlain   = "gVisor, plain TUN"
-	kernelVeth    = "kernel over veth"
+	kernelVeth    = "Kernel TCP over veth"
 )
 
 // figures are indexed by the constants that follow.
@@ -53,52 +53,54 @@ func compareStacks() {
 	peers := slices.DeleteFunc([]string{kneeOffload, gvisorOffload, kneePlain, gvisorPlain, kernelVeth}, func(peer string) bool {
 		return !chosen(peer)
 	})
+	length := cmp.Or(*duration, 400*time.Millisecond)
 	samples := make(map[string][]figures)
-	for round := range *rounds {
+	for round := range rounds {
 		for _, peer := range peers {
-			samples[peer] = append(samples[peer], measureStack(peer))
+			samples[peer] = append(samples[peer], measureStack(peer, length))
 			log.Printf("round %d, %s: %.2f", round+1, peer, samples[peer][round])
 		}
 	}
 	medians := make(map[string]figures)
-	rows := []string{"stack\tinto, Gbit/s\tout of, Gbit/s\trequest and reply, µs\tconnections/s"}
+	t := newTable("stack", "Stack", "Into it, Gbit/s", "Out of it, Gbit/s", "One-byte request and reply, µs", "Connections/s")
 	for _, peer := range peers {
 		medians[peer] = medianFigures(samples[peer])
-		rows = append(rows, medians[peer].row(peer))
+		t.add(medians[peer].row(peer)...)
 	}
 	if *only == "" {
 		a, b := medians[gvisorOffload], medians[gvisorPlain]
 		best := figures{max(a[into], b[into]), max(a[outOf], b[outOf]), min(a[roundTrip], b[roundTrip]), max(a[connection], b[connection])}
-		rows = append(rows, ratios("knee with offload / the better gVisor", medians[kneeOffload], best),
-			ratios("knee with offload / veth", medians[kneeOffload], medians[kernelVeth]),
-			ratios("knee / gVisor, both on a plain TUN", medians[kneePlain], b))
+		t.add(ratios("knee with offload / the better gVisor", medians[kneeOffload], best)...)
+		t.add(ratios("knee / gVisor, both on a plain TUN", medians[kneePlain], medians[gvisorPlain])...)
+		t.add(ratios("knee with offload / veth", medians[kneeOffload], medians[kernelVeth])...)
 	}
-	printTable(rows...)
+	t.publishTimed("Each figure is the median of %d runs of %v.", rounds, length)
 }
 
-func medianFigures(samples []figures) (m figures) {
-	for i := range m {
-		var values []float64
-		for _, sample := range samples {
-			values = append(values, sample[i])
-		}
-		m[i] = median(values)
+func medianFigures(samples []figures) (medians figures) {
+	for i := range medians {
+		medians[i] = median(each(samples, func(f figures) float64 { return f[i] }))
 	}
-	return m
+	return medians
 }
 
-func (f figures) row(name string) string {
-	return fmt.Sprintf("%s\t%.2f\t%.2f\t%.1f\t%.0f", name, f[into], f[outOf], f[roundTrip], f[connection])
+func (f figures) row(name string) []string {
+	row := []string{name}
+	for _, figure := range f {
+		row = append(row, digits(figure, 3))
+	}
+	return row
 }
 
-func ratios(name string, ours, theirs figures) string {
+func ratios(name string, ours, theirs figures) []string {
+	row := []string{"**" + name + "**"}
 	for i := range ours {
-		name += fmt.Sprintf("\t%.2f×", ours[i]/theirs[i])
+		row = append(row, digits(ours[i]/theirs[i], 2))
 	}
-	return name
+	return row
 }
 
-func measureStack(peer string) figures {
+func measureStack(peer string, length time.Duration) figures {
 	serverSpace := must(tun.NewNamespace())
 	defer serverSpace.Close()
 	clientSpace := serverSpace
@@ -108,11 +110,11 @@ func measureStack(peer string) figures {
 		joinByVeth(clientSpace, serverSpace)
 	}
 	defer startServer(serverSpace, peer)()
-	return must(runClient[figures](clientSpace, child("client")))
+	return must(runClient[figures](clientSpace, child("client", "-time", length.String())))
 }
 
 func startServer(ns *tun.Namespace, peer string) (stop func()) {
-	server := child(peer)
+	server := child(peer, "-profile", *profile)
 	input := must(server.StdinPipe())
 	ready := bufio.NewReader(must(server.StdoutPipe()))
 	check(ns.Do(server.Start))
@@ -132,8 +134,8 @@ func runClient[T any](ns *tun.Namespace, client *exec.Cmd) (result T, err error)
 }
 
 // child is this program again. A server ends when its input closes, so none outlives us.
-func child(role string) *exec.Cmd {
-	command := exec.Command(must(os.Executable()), os.Args[1:]...)
+func child(role string, flags ...string) *exec.Cmd {
+	command := exec.Command(must(os.Executable()), flags...)
 	command.Env, command.Stderr = append(os.Environ(), roleVariable+"="+role), os.Stderr
 	return command
 }

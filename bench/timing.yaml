@@ -32,17 +32,22 @@ cases:
     measures:
       share: flows[0].goodput_bps / goodput_bps
   alone:
-    vars:
+    vars: &alone
       duration: 60s
       warmup: 20s
       link: rate $(mbit)mbit delay 20ms limit $(max(mbit * 10, 50))
       senders: [{cc: $cc}]
     grid:
       cc: [vegas, dbaimd, knee]
-      mbit: [1, 20, 500]
-    measures:
+      mbit: [1, 20]
+    measures: &errors
       utilization: links[0].utilization
       queue_error_ms: 1000 * (flows[0].forward_queue_s.mean - links[0].queue_delay_s.mean)
+  alone-fast:
+    seeds: 3
+    vars: *alone
+    grid: {cc: [vegas, dbaimd, knee], mbit: [500]}
+    measures: *errors
   mixed:
     seeds: 20
     vars: {duration: 60s, warmup: 10s, link: rate 20mbit delay 10ms limit 60}
@@ -56,7 +61,6 @@ cases:
           senders: [{cc: bbr, count: 2, extra_rtt: 10ms..40ms}, {cc: cubic, count: 2, extra_rtt: 10ms..40ms}]
     measures: &groups
       share: groups[0].goodput_bps / goodput_bps
-      loss_percent: 100 * links[0].loss
   # Drawn RTTs make `exact` a mean over phases. `jitter` breaks them as a real path might, by up to
   # four packet times either way, which no delay-based controller could work under.
   rivals:
@@ -87,8 +91,10 @@ cases:
 figures:
   - {title: The share of the flow with the longer RTT, where: {case: phase}, each: path, x: offset, y: share,
      x_label: difference in RTT (packet times), y_label: share of the goodput, y_range: [0.3, 1]}
-  - {title: One delay-based flow, kind: table, where: {case: alone}, y: [utilization, queue_error_ms]}
-  - {title: The first group of flows, kind: table, where: {case: [mixed, rivals, crowd]}, each: case, y: [share, loss_percent]}
+  - {title: One delay-based flow, kind: table, where: {case: [alone, alone-fast]}, y: [utilization, queue_error_ms]}
+  - {title: Groups of flows, kind: table, where: {case: mixed}, columns: timing, y: {share: share}}
+  - {title: One flow beside CUBIC, kind: table, where: {case: rivals}, columns: timing, y: {share: share}}
+  - {title: Crowds, kind: table, where: {case: crowd}, columns: timing, y: {share: share}}
 
 claims:
   - claim: Two equal flows each get 45% to 55%
@@ -97,7 +103,7 @@ claims:
     value: share
     holds: value >= 0.45 && value <= 0.55
   - claim: One delay-based flow keeps its utilisation within 2%
-    where: {case: alone, timing: real}
+    where: {case: [alone, alone-fast], timing: real}
     against: {timing: exact}
     value: utilization / other.utilization
     holds: abs(value - 1) <= 0.02

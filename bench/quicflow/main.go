@@ -37,7 +37,8 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err := run(ctx, os.Args[1:])
 	failed := err != nil && ctx.Err() == nil
-	if stop(); failed {
+	stop()
+	if failed {
 		log.Fatal("quicflow: ", err)
 	}
 }
@@ -84,7 +85,7 @@ func receive(ctx context.Context, address string) error {
 	start := time.Now()
 	n, err := io.Copy(io.Discard, stream)
 	fmt.Printf("received %d bytes in %.3f s\n", n, time.Since(start).Seconds())
-	if closed, ok := errors.AsType[*quic.ApplicationError](err); ok && closed.ErrorCode == 0 {
+	if peerHungUp(err) {
 		return nil // the sender was stopped
 	} else if err != nil {
 		return err
@@ -109,10 +110,15 @@ func send(ctx context.Context, address string, size int64) error {
 		stream.Close()
 		_, err = io.Copy(io.Discard, stream)
 	}
-	if closed, ok := errors.AsType[*quic.ApplicationError](err); ok && closed.ErrorCode == 0 && size == math.MaxInt64 {
+	if peerHungUp(err) && size == math.MaxInt64 {
 		return nil // the receiver was stopped
 	}
 	return err
+}
+
+func peerHungUp(err error) bool {
+	closed, ok := errors.AsType[*quic.ApplicationError](err)
+	return ok && closed.ErrorCode == 0
 }
 
 // closeWith closes conn when ctx ends, or when the function that it returns is called.

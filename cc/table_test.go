@@ -18,7 +18,7 @@ var update = flag.Bool("update", false, "rewrite the golden tables and their cop
 
 const (
 	tableSeeds   = 3
-	tablePage    = "../docs/reference/controllers.md"
+	tablePage    = "../docs/results/controllers.md"
 	updateAdvice = "if the change is meant, run: go test ./cc -run Table -update"
 )
 

@@ -21,7 +21,7 @@ func init() {
 		Params: []algo.Param{
 			algo.Duration("threshold", 3*time.Millisecond, 100*time.Microsecond, time.Second, "Forward queueing delay that causes a backoff, before the allowance for noise"),
 			algo.Flag("compete", true, "Hold up to half of the link against flows that fill the buffer"),
-			algo.Choice("without", []string{"none", "momentum", "joining", "settling", "ride", "boost", "following", "squeeze", "claim", "dips", "classic", "heavy-loss"},
+			algo.Choice("without", []string{"none", "momentum", "joining", "settling", "ride", "boost", "return", "following", "squeeze", "stalls", "claim", "dips", "classic", "heavy-loss"},
 				"Take one mechanism out, to see what it buys"),
 		},
 		New: func(args algo.Args) Controller {
@@ -95,7 +95,9 @@ func (k *knee) seconds(t time.Duration) float64 { return (t - k.epoch).Seconds()
 
 func (k *knee) enter(phase kneePhase) { k.phase, k.began = phase, k.now }
 
-func (k *knee) OnSend(s Send) { k.train.onSend(s) }
+func (k *knee) OnSend(s Send) {
+	k.train.inFlight, k.train.left = s.InFlight, max(k.train.left-s.Bytes, 0)
+}
 
 func (k *knee) OnAck(a *Ack) {
 	now := k.seconds(a.Now)
@@ -172,8 +174,8 @@ func (k *knee) onHeavyLoss() {
 		k.backOff()
 	}
 	if rate := kneeHeavyBackoff * k.meter.rate; rate > 0 {
-		k.floor.limit(rate, rate*k.path.rtt()/k.mss)
-		k.cycle.resume = 0
+		k.floor.shadow.Cwnd = min(k.floor.shadow.Cwnd, max(rate*k.path.rtt()/k.mss, 1))
+		k.floor.rate, k.floor.claimLosses, k.cycle.resume = min(k.floor.rate, rate), 0, 0
 		k.setRate(min(k.rate, rate))
 	}
 }
@@ -200,7 +202,7 @@ func (k *knee) OnUndo(time.Duration) {
 
 // OnIdleRestart halves the rate for each RTO of a pause (RFC 2861).
 func (k *knee) OnIdleRestart(idle Idle) {
-	k.meter.restart()
+	k.meter.started = false
 	k.path.lastSent = k.seconds(idle.Now)
 	if idle.For > idle.RTO {
 		initial := min(k.rate, k.initialWindow*k.mss/k.path.loop())

@@ -9,7 +9,7 @@ const (
 	kneeClimbGain = 0.15
 	kneeRatePower = 0.45
 	kneeDoubling  = 0.55 // seconds in which the gain doubles
-	// Near its last top a flow gains at most this much in a round trip, which bounds the queue on a long path.
+	// Near its last top, and under marks, a flow gains at most this much in a round trip, which bounds the queue on a long path.
 	// The bound too is lower for faster flows, or those that meet it would not converge.
 	kneeMostGain   = 0.04
 	kneeBoundPower = 0.12
@@ -36,7 +36,6 @@ type kneeCycle struct {
 
 	reviewAt, level   float64 // of the drain's latest review
 	inVain            int     // further backoffs in this drain
-	stalledLevel      float64 // at the second of those
 	stalledAt, stalls float64 // a count that fades
 	stuckAt           float64
 }
@@ -61,8 +60,6 @@ func (k *knee) low() bool {
 	return p.queue < p.threshold()/2 || k.phase == kneeDrain && k.cycle.inVain > 0 && p.queue < p.threshold()/2+k.ride.segmentTime
 }
 
-func (k *knee) empty() bool { return k.low() && !k.settling() }
-
 // overdue reports that every knee flow at the bottleneck should now be draining its queue.
 func (k *knee) overdue() bool { return k.now-k.cycle.emptyAt > k.path.patience() }
 
@@ -74,7 +71,7 @@ func (k *knee) startClimb() {
 func (k *knee) climbOn(a *Ack, elapsed float64) {
 	p, c := &k.path, &k.cycle
 	// A queue that goes away by itself means that others saw it first, and backed off.
-	othersDrain := c.peak > p.beyondNoise(0.6) && p.queue < c.peak/4 && k.without != "joining"
+	othersDrain := c.peak > p.threshold()-0.4*p.setting && p.queue < c.peak/4 && k.without != "joining"
 	if p.standing() > p.threshold() || othersDrain {
 		k.backOff()
 		return
@@ -92,7 +89,7 @@ func (k *knee) speedUp(a *Ack, elapsed float64) {
 	slowness := math.Log2(kneeSlowRate / k.rate)
 	doublings := min((k.now-c.cutAt)/kneeDoubling+kneeRatePower*slowness, 30)
 	most := 0.5 / k.path.beat()
-	if k.rate < 1.2*c.top {
+	if k.rate < 1.2*c.top || k.floor.marked {
 		most = min(most, kneeMostGain/k.path.loop()*math.Exp2(kneeBoundPower*slowness))
 	}
 	k.rate *= 1 + min(kneeClimbGain*math.Exp2(doublings), most)*elapsed
@@ -125,7 +122,7 @@ func (k *knee) drainOn(a *Ack, elapsed float64) {
 	switch {
 	case p.sent <= c.reviewAt: // too early to show the backoff
 		c.level = p.level()
-	case k.empty():
+	case k.low() && !k.settling():
 		if c.peak = 0; !c.fromRide {
 			c.resume = 0
 		}
@@ -153,8 +150,9 @@ func (k *knee) reviewDrain() {
 		k.onStuck()
 	default:
 		if c.inVain++; c.inVain == 2 {
-			c.stalledLevel, c.stalledAt, c.stalls = p.level(), k.now, 1+c.stalls*math.Exp((c.stalledAt-k.now)/kneeStuckMemory)
-			if c.stalls > kneeMostStalls {
+			p.watchSwing()
+			c.stalledAt, c.stalls = k.now, 1+c.stalls*math.Exp((c.stalledAt-k.now)/kneeStuckMemory)
+			if c.stalls > kneeMostStalls && k.without != "stalls" {
 				k.compete()
 			}
 		}
@@ -167,9 +165,9 @@ func (k *knee) reviewDrain() {
 // is taken for a longer path. If it is a slow rival's, it will soon have grown again.
 func (k *knee) onStuck() {
 	p, c := &k.path, &k.cycle
-	moving := math.Abs(p.level()-c.stalledLevel) > p.threshold()/2
-	if moving && k.now-k.began < 2*kneeDrainTime {
-		return // a knee flow with a wrong base delay needs longer
+	moving := p.swing() > p.threshold()/2
+	if k.floor.marked || moving && k.now-k.began < 2*kneeDrainTime {
+		return // marks set the floor already, and a knee flow with a wrong base delay needs longer
 	}
 	again := c.stuckAt > max(p.fellAt, k.now-kneeStuckMemory, 0) && k.mayCompete
 	if c.stuckAt = k.now; moving || again || k.floor.rival || k.floor.lostLately(k.now) {

@@ -6,17 +6,14 @@ const (
 	// The floor is at most this share of the link. Under marks it need only stay below a lone flow's backoff.
 	kneeMaxShare    = 0.48
 	kneeMarkedShare = 0.8
-	// On meeting a rival, a flow adds kneeClaimStep of the link each round trip, up to kneeClaimShare or kneeClaimLosses.
+	// On meeting a rival, a flow takes back kneeClaimStart of the rate that it had. Then it adds
+	// kneeClaimStep of the link each round trip, up to kneeClaimShare or kneeClaimLosses.
+	kneeClaimStart  = 0.2
 	kneeClaimStep   = 0.05
 	kneeClaimShare  = 0.35
 	kneeClaimLosses = 3
-	// The shadow gives up less at a loss than CUBIC, since it grows only while there is a queue.
-	kneeShadowBeta = 0.8
 	// The shadow may be this much ahead of the window in use.
 	kneeShadowLead = 1 / 0.7
-	// An empty queue lowers the floor to this part of the rate, so that the next backoff is a whole one.
-	kneeTruce = 0.8
-
 	// After each kneeDipTime seconds of queue, the floor dips to this part.
 	kneeDipTime  = 8
 	kneeDipDepth = 0.7
@@ -44,10 +41,9 @@ type kneeFloor struct {
 	crampedUntil  float64
 	claimLosses   int // those that the claim may still meet
 
-	falling         bool
-	lookAt, level   float64 // of the last look at the queue's direction
-	dips            float64
-	lowest, highest float64 // the RTT since the last dip
+	falling       bool
+	lookAt, level float64 // of the last look at the queue's direction
+	dips          float64
 }
 
 func (f *kneeFloor) active() bool { return f.shadow.Cwnd > 0 }
@@ -58,7 +54,7 @@ func (k *knee) pressed() bool { return k.rate < 1.05*k.floor.rate }
 
 func (k *knee) startShadow() {
 	if !k.floor.active() {
-		k.floor = kneeFloor{usedAt: k.now, lostAt: math.Inf(-1), shadow: cubic{c: 0.4, beta: kneeShadowBeta, fastConvergence: true}}
+		k.floor = kneeFloor{usedAt: k.now, lostAt: math.Inf(-1), shadow: cubic{c: 0.4, beta: 0.7, fastConvergence: true}}
 		k.floor.shadow.SetWindow(k.window())
 	}
 }
@@ -68,6 +64,7 @@ func (k *knee) compete() {
 		k.startShadow()
 		if f.rival, f.rate = true, max(f.rate, k.rate); k.without != "claim" {
 			f.claimLosses = kneeClaimLosses + 1
+			f.shadow.Cwnd = max(f.shadow.Cwnd, kneeClaimStart*k.cycle.emptyRate*k.path.rtt()/k.mss)
 		}
 	}
 }
@@ -101,10 +98,6 @@ func (f *kneeFloor) onLoss(now, window float64) {
 	}
 }
 
-func (f *kneeFloor) limit(rate, window float64) {
-	f.rate, f.shadow.Cwnd, f.claimLosses = min(f.rate, rate), min(f.shadow.Cwnd, max(window, 1)), 0
-}
-
 // tendFloor runs at each ACK while there is a shadow.
 func (k *knee) tendFloor(a *Ack, elapsed float64) {
 	p, f := &k.path, &k.floor
@@ -125,8 +118,8 @@ func (k *knee) tendFloor(a *Ack, elapsed float64) {
 	}
 	pressed, defied := k.pressed(), f.rival && k.phase == kneeDrain && k.cycle.inVain > 1
 	switch {
-	case !p.hasQueue() && !classic:
-		f.rate, f.shadow.Cwnd = min(f.rate, kneeTruce*k.rate), min(f.shadow.Cwnd, max(kneeShadowLead*k.window(), 2))
+	case !p.hasQueue() && !classic: // make room for a whole backoff
+		f.rate, f.shadow.Cwnd = min(f.rate, kneeBackoff*k.rate), min(f.shadow.Cwnd, max(kneeShadowLead*k.window(), 2))
 	case k.dip():
 		if !f.active() {
 			return
@@ -172,17 +165,15 @@ func (k *knee) growShadow(a *Ack, elapsed, link float64) {
 // A delay that not even the last dip moved is no queue, but a longer path.
 func (k *knee) dip() bool {
 	p, f := &k.path, &k.floor
-	rtt := p.level() + p.reverse.least // which neither the base nor a drifting clock moves
-	f.lowest, f.highest = min(f.lowest, rtt), max(f.highest, rtt)
 	dips := math.Floor((k.now - k.cycle.emptyAt) / kneeDipTime)
 	due := dips > f.dips && !f.falling && k.without != "dips"
 	switch f.dips = dips; {
 	case !due:
-	case f.highest-f.lowest < p.threshold() && k.now-f.lostAt > kneeDipTime:
+	case dips > 1 && p.swing() < p.threshold() && k.now-f.lostAt > kneeDipTime:
 		k.rebase(k.rate)
 	default:
-		f.rate, f.lowest, f.highest = kneeDipDepth*f.rate, rtt, rtt
-		f.falling, f.lookAt, f.level = true, k.now, p.level()
+		p.watchSwing()
+		f.rate, f.falling, f.lookAt, f.level = kneeDipDepth*f.rate, true, k.now, p.level()
 	}
 	return due
 }

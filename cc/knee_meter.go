@@ -20,8 +20,6 @@ type kneeMeter struct {
 	answered bool    // in this round trip
 }
 
-func (m *kneeMeter) restart() { m.started = false }
-
 func (m *kneeMeter) update(a *Ack, p *kneePath, mss float64) {
 	if m.started {
 		span, bytes := p.arrival-m.since, float64(a.Delivered-m.delivered)

@@ -1,6 +1,7 @@
 package cc
 
 import (
+	"cmp"
 	"math"
 	"time"
 )
@@ -41,6 +42,7 @@ type kneePath struct {
 	doubled             bool    // the RTT is twice its least, on a path so short that the filters miss that
 	emptyAt             float64 // when the last segment that met no queue was sent
 	noise               float64 // the mean step between forward samples
+	lowest, highest     float64 // of the RTT, since watchSwing
 
 	filteredAt    float64
 	sent, arrival float64 // of the latest sample; arrival is by the receiver's clock
@@ -52,10 +54,7 @@ type kneePath struct {
 }
 
 func (p *kneePath) init(s Start) {
-	p.oneWay, p.baseRTT = s.SyncOption, s.RTT.Seconds()
-	if s.RTT == 0 {
-		p.baseRTT = kneeMinBeat
-	}
+	p.oneWay, p.baseRTT = s.SyncOption, cmp.Or(s.RTT.Seconds(), kneeMinBeat)
 	p.lag, p.fellAt = p.baseRTT, math.Inf(-1)
 }
 
@@ -131,7 +130,13 @@ func (p *kneePath) readQueues() {
 		p.emptyAt = p.sent
 	}
 	p.reverseQueue = max(p.reverse.least-(p.baseRTT-p.base), 0)
+	rtt := p.forward.least + p.reverse.least // which neither the base nor a drifting clock moves
+	p.lowest, p.highest = min(p.lowest, rtt), max(p.highest, rtt)
 }
+
+// swing is how far the RTT has moved since watchSwing. A queue moves it, and a longer route does not.
+func (p *kneePath) swing() float64 { return p.highest - p.lowest }
+func (p *kneePath) watchSwing()    { p.lowest, p.highest = math.Inf(1), 0 }
 
 // rebase takes the queue to be the path's own delay.
 func (p *kneePath) rebase() { p.base, p.baseRTT, p.queue = p.base+p.queue, p.baseRTT+p.queue, 0 }
@@ -155,10 +160,7 @@ func (p *kneePath) rtt() float64 { return p.loop() + p.queue }
 // beat is the unit of time for decisions.
 func (p *kneePath) beat() float64 { return max(p.loop(), kneeMinBeat) }
 
-func (p *kneePath) threshold() float64 { return p.beyondNoise(1) }
-
-// beyondNoise is the signal that shows a real queue of some part of the setting.
-func (p *kneePath) beyondNoise(part float64) float64 { return part*p.setting + kneeNoiseMargin*p.noise }
+func (p *kneePath) threshold() float64 { return p.setting + kneeNoiseMargin*p.noise }
 
 // patience is how long a queue may last before it is overdue.
 func (p *kneePath) patience() float64 { return max(kneeDrainTime, 4*p.loop()) }

@@ -15,7 +15,9 @@ const (
 	// A segment's time on a slow link passes for an empty queue, up to this long.
 	kneeMaxSegmentTime = 0.025
 	// A flow is squeezed once it has fallen to this part of the rate that it had at a loss.
-	kneeSqueezed = 0.4
+	kneeSqueezed = 0.5
+	// A flow that has sunk under this part of its rate goes straight back there when the queue vanishes, fourfold each round trip.
+	kneeSunk = 0.4
 )
 
 // A kneeRider serves paths whose free rate changes. An empty queue hides every
@@ -24,6 +26,8 @@ type kneeRider struct {
 	until       float64
 	usual       float64 // the delivery rate when the queue was last empty, or at the last change
 	segmentTime float64 // at the rate after that change
+	former      float64 // the highest rate that the flow has fallen from
+	sunk        bool    // it is far under that
 	queuedAt    float64 // when the last segment that met a queue was sent
 }
 
@@ -39,8 +43,9 @@ func (k *knee) target() float64 {
 func (k *knee) watchLink() {
 	p, r := &k.path, &k.ride
 	if !k.restless() {
-		r.segmentTime = 0
+		r.segmentTime, r.former, r.sunk = 0, 0, false
 	}
+	r.segmentTime = min(r.segmentTime, 2*k.mss/k.meter.rate)
 	if p.hasQueue() {
 		r.queuedAt = p.sent
 	}
@@ -51,6 +56,8 @@ func (k *knee) watchLink() {
 	if !fell || p.queue <= 2*k.target() || k.pressed() || k.phase == kneeStartup {
 		return
 	}
+	r.former, k.cycle.resume = max(r.former, r.usual), 0
+	r.sunk = k.meter.rate < kneeSunk*r.former && k.without != "return"
 	r.until, r.usual, r.segmentTime = k.now+kneeRestlessTime, k.meter.rate, min(k.mss/k.meter.rate, kneeMaxSegmentTime)
 	if k.overdue() {
 		k.setRate(min(k.rate, kneeBackoff*k.meter.rate))
@@ -65,7 +72,7 @@ func (k *knee) watchShare(top float64) {
 	case f.held == 0 || k.without == "squeeze":
 	case k.restless():
 		f.held += (top - f.held) / 2
-	case top < kneeSqueezed*f.held && !f.rival:
+	case top < kneeSqueezed*f.held:
 		k.ride.until = k.now + kneeRestlessTime
 	}
 }
@@ -98,16 +105,16 @@ func (k *knee) startRide(leastRate float64) {
 }
 
 func (k *knee) rideOn(a *Ack) {
-	p := &k.path
+	p, r := &k.path, &k.ride
 	// A young flow may have taken a queue for its base delay, so it drains even if the queue seems to empty.
 	doubtful := k.now < kneeRestlessTime && p.hasQueue() && k.now-k.began > p.patience()
 	if k.overdue() || doubtful {
 		k.backOff()
 		return
 	}
-	idleRounds := max(p.sent-k.ride.queuedAt, 0) / max(p.loop(), kneeStandingTime, kneeNoiseRounds*p.noise)
+	idleRounds := max(p.sent-r.queuedAt, 0) / max(p.loop(), kneeStandingTime, kneeNoiseRounds*p.noise)
 	noRoom := k.floor.lostLately(k.now)
-	if k.empty() && (!k.restless() || noRoom && idleRounds > 1) {
+	if k.low() && !k.settling() && (!k.restless() || noRoom && idleRounds > 1) {
 		k.setRate(min(k.rate, k.meter.rate))
 		k.startClimb()
 		return
@@ -115,8 +122,14 @@ func (k *knee) rideOn(a *Ack) {
 	// In a round trip the window closes half of its error. With no queue to measure that by, it goes on to double.
 	target := k.target()
 	growth := (target - p.queue) / (2*p.loop() + target + p.queue)
-	if k.without != "boost" {
-		growth = min(growth+max(idleRounds-0.5, 0), 1)
+	switch {
+	case k.without == "boost":
+	case !r.sunk || idleRounds < 0.5:
+		growth = min(growth+max(idleRounds-1.5, 0), 1)
+	case k.rate < r.former:
+		growth = 3
+	default: // back at its former rate, it waits a round trip for the queue
+		r.former, r.sunk, r.queuedAt = 0, false, k.now
 	}
 	inUse := a.WindowLimited || !a.AppLimited && k.window() < kneeMinWindow
 	if growth > 0 && inUse || growth < 0 && k.rate > k.meter.rate {

@@ -50,10 +50,6 @@ func (t *kneeTrain) plan(now, rate, rtt, mss float64) {
 	t.next = now + max(rtt/2, kneeMinBeat, float64(min(t.sent, kneeTrainSpacing))*size/rate)
 }
 
-func (t *kneeTrain) onSend(s Send) {
-	t.inFlight, t.left = s.InFlight, max(t.left-s.Bytes, 0)
-}
-
 // shape releases a train at once, and makes its last segment wait out the time of all of them.
 func (t *kneeTrain) shape(c *Control, mss int) {
 	switch {

@@ -11,7 +11,7 @@ import (
 
 func (r *resolver) readLink(n *yamldoc.Node) error {
 	const example = "{between: [left, right], forward: rate 10mbit delay 20ms}"
-	var link Link
+	var link emu.Link
 	var ends [2]int
 	var forward, reverse emu.Reading
 	if n.Get("forward") != nil && n.Get("reverse") == nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/knee-tcp/knee/internal/base/units"
@@ -94,6 +95,12 @@ func (r *resolver) fields() []yamldoc.Field {
 		{Key: "hosts", Read: r.readHosts},
 		{Key: "flows", Read: yamldoc.Each(maxFlows, r.readFlow)},
 	}
+}
+
+// IsKey reports whether a scenario may have this key at its top.
+func IsKey(key string) bool {
+	fields := (&resolver{Scenario: &Scenario{}}).fields()
+	return slices.ContainsFunc(fields, func(f yamldoc.Field) bool { return strings.EqualFold(f.Key, key) })
 }
 
 func (r *resolver) checkWhole() error {

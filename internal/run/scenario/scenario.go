@@ -34,7 +34,7 @@ type Scenario struct {
 	Offload bool
 
 	Hosts   []Host // every node, routers included, in the order the links name them
-	Links   []Link
+	Links   []emu.Link
 	Flows   []*Flow
 	Streams []*Stream // the flows' parts, in order
 	// Commands are the streams of the command flows.
@@ -61,9 +61,6 @@ type Host struct {
 	ClockOffset time.Duration
 	ClockDrift  float64
 }
-
-// A Link joins two hosts, given by their indexes.
-type Link = emu.Link
 
 // Type is a kind of traffic.
 type Type string

@@ -96,6 +96,11 @@ func expressionLabel(e expression) string { return e.label }
 func (d *decoder) expression(n *node, label string) expression {
 	f, err := formula.Parse(d.text(n))
 	d.check(n.Place, err)
+	if err == nil {
+		for _, name := range f.Names() {
+			d.file.operands[name] = true
+		}
+	}
 	return expression{f, label, n.Place}
 }
 

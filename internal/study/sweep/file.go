@@ -39,6 +39,8 @@ type File struct {
 	templates templates
 	// variables are the names that some $name or $(...) reads.
 	variables map[string]bool
+	// operands are the names that some measure, figure or claim reads.
+	operands map[string]bool
 }
 
 // section is the top of a file, or one of its cases.
@@ -65,7 +67,7 @@ func Parse(path, text string) (*File, error) {
 		return nil, err
 	}
 	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
-	f := &File{Name: name, Title: name, Source: text, path: path, templates: templates{}, variables: map[string]bool{}}
+	f := &File{Name: name, Title: name, Source: text, path: path, templates: templates{}, variables: map[string]bool{}, operands: map[string]bool{}}
 	d := &decoder{file: f}
 	d.document(root)
 	if d.err != nil {

@@ -14,7 +14,11 @@ func (f *File) flagLayer(v Variant) (layer, error) {
 	d := &decoder{file: f}
 	var l layer
 	for _, text := range v.Sets {
-		l.set = append(l.set, d.assignment("--set", text))
+		e := d.assignment("--set", text)
+		if strings.EqualFold(e.Key, seedName) {
+			d.fail(e.Place, "a sweep gives each run its seed; choose them with --seeds")
+		}
+		l.set = append(l.set, e)
 	}
 	for _, text := range v.Vars {
 		e := d.assignment("--var", text)

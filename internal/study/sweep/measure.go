@@ -34,7 +34,8 @@ func defaultMeasures() (measures []expression) {
 
 // ownExpression parses a formula that no user wrote.
 func ownExpression(text, label string) expression {
-	return (&decoder{}).expression(yamldoc.Text(yamldoc.Place{Source: label}, text), label)
+	f, _ := formula.Parse(text) // the callers' texts are valid
+	return expression{f, label, yamldoc.Place{Source: label}}
 }
 
 // wantedLine is a curve that a figure takes from inside a run.

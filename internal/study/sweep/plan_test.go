@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/scenarios"
@@ -52,6 +53,22 @@ func TestLayers(t *testing.T) {
 	b.variant.Quick = true
 	if got := fmt.Sprint(b.mustPlan(layered).Runs); got != "[case=few kind=new duration=7s seed=2]" {
 		t.Errorf("quick: got %s", got)
+	}
+}
+
+func TestNamedValueSetsAScenarioKeyThatNothingReads(t *testing.T) {
+	text := strings.Replace(base, "grid:", "grid:\n  length: {long: {duration: 7s, warmup: 2}}", 1) + "  skipped: warmup\n"
+	s, err := newBench(t).mustPlan(text).Runs[0].scenario()
+	if err != nil || s.Duration != 7*time.Second || s.Warmup != 0 {
+		t.Errorf("got %+v, %v; want a duration of 7s, and the variable warmup kept out of the scenario", s, err)
+	}
+}
+
+func TestSeedCannotBeSet(t *testing.T) {
+	b := newBench(t)
+	b.variant.Sets = []string{"seed=7"}
+	if _, err := b.plan(base); err == nil || !strings.Contains(err.Error(), "--seeds") {
+		t.Errorf("got %v, want a pointer to --seeds", err)
 	}
 }
 

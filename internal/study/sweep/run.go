@@ -48,7 +48,8 @@ func newRun(f *File, caseName string, l *layer, levels []level, seed uint64) *Ru
 		case chosen.named:
 			own.Value = yamldoc.Text(own.Place, chosen.label)
 			for _, e := range chosen.value.Entries {
-				if isPath(e.Key) {
+				unread := !f.variables[e.Key] && !f.operands[e.Key]
+				if isPath(e.Key) || unread && scenario.IsKey(e.Key) {
 					r.edits = append(r.edits, e)
 				} else {
 					fromGrid = append(fromGrid, e)

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/knee-tcp/knee/emu"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 )
 
@@ -38,7 +39,7 @@ func parseSeeds(text string) ([]uint64, error) {
 	return slices.Compact(seeds), nil
 }
 
-func hasOwnSeed(link scenario.Link) bool {
+func hasOwnSeed(link emu.Link) bool {
 	_, forward := link.Forward.Seed()
 	_, reverse := link.Reverse.Seed()
 	return forward || reverse

@@ -1,6 +1,6 @@
 title: What each mechanism of the knee controller buys
 about: >
-  The table of docs/reference/knee-controller.md. Each case takes one mechanism out, on a path where it matters.
+  The table of docs/results/knee-controller.md. Each case takes one mechanism out, on a path where it matters.
 
 scenario:
   duration: $(seconds)s
@@ -13,7 +13,7 @@ scenario:
 vars: {seconds: 60, warmup: 20, count: 1, spread: 1, stagger: 0, rival: "", leaves: $seconds, ecn: false}
 grid:
   controller: {whole: {cc: knee}, without: {cc: "knee:without=$case"}}
-seeds: 4001..4010
+seeds: 5001..5010
 
 cases:
   momentum:
@@ -29,6 +29,9 @@ cases:
     vars: &steps {link: rate 50mbit delay 20ms limit 500 at 5s rate 5mbit repeat 10s}
     measures: &used {figure: "links[0].utilization"}
   boost:
+    vars: {link: rate 5mbit delay 50ms limit 1000 at 3s rate 50mbit, warmup: 3, seconds: 8}
+    measures: *used
+  return:
     vars: {link: rate 50mbit delay 50ms limit 1000 at 5s rate 5mbit repeat 10s}
     measures: *used
   following:
@@ -37,6 +40,9 @@ cases:
   squeeze:
     vars: {link: rate 20mbit delay 6ms limit 1bdp, rival: cubic}
     measures: &share {figure: 'flow("own").goodput_bps / sum(flows.goodput_bps)'}
+  stalls:
+    vars: {link: rate 8mbit delay 17ms limit 1.4bdp, rival: reno}
+    measures: *share
   claim:
     vars: {link: rate 100mbit delay 40ms limit 4bdp, rival: cubic}
     measures: *share

@@ -8,7 +8,7 @@ import (
 	"github.com/knee-tcp/knee/internal/run/sim/simtest"
 )
 
-// These are the paths on which an earlier design did worse than CUBIC.
+// These paths are hard for a controller that goes by delay.
 
 func runFor(t *testing.T, seconds, warmup float64, link, flows string) *result.Result {
 	t.Helper()
@@ -48,4 +48,16 @@ func TestKneeIsAClassicFlowUnderMarks(t *testing.T) {
 		wantBetween(t, "share beside "+rival, r.Flows[0].Goodput/r.Goodput, 0.25, 0.75)
 		wantBetween(t, "queueing delay alone in "+discipline, runFor(t, 40, 20, link, own).Links[0].QueueDelay.Mean, 0, 0.003)
 	}
+}
+
+// The classic queue stands still at a few milliseconds here, as a longer route would.
+func TestKneeKeepsItsFloorUnderMarks(t *testing.T) {
+	r := runFor(t, 40, 25, "rate 61mbit delay 29ms limit 610 aqm dualpi2", "{cc: knee, start: 4s, tcp: {ecn: true}}, {cc: prague}")
+	wantBetween(t, "share beside prague", r.Flows[0].Goodput/r.Goodput, 0.25, 0.75)
+}
+
+func TestKneeReturnsToItsRateWithoutOvershoot(t *testing.T) {
+	link := runFor(t, 40, 10, "rate 50mbit delay 60ms limit 2000 at 5s rate 5mbit repeat 10s", "{cc: knee}").Links[0]
+	wantBetween(t, "utilisation", link.Utilization, 0.88, 1)
+	wantBetween(t, "95th-percentile queueing delay", link.QueueDelay.P95, 0, 0.04)
 }

@@ -2,7 +2,7 @@ title: The knee controller against its rivals
 about: >
   Each seed draws a path of 5-500 Mbit/s, 10-200 ms and a buffer of 0.5-8 BDP, evenly in the
   logarithm, and every controller meets the same paths. A target is met if nine paths in ten meet it.
-  The controller was designed on seeds under 4000. The cellular cases need Mahimahi's traces, and `starlink`
+  The controller was designed on seeds under 5000. The cellular cases need Mahimahi's traces, and `starlink`
   needs LeoCC's; `--var traces=DIR` says where they are.
 
 scenario:
@@ -47,7 +47,7 @@ vars:
 
 grid:
   cc: [knee, cubic, bbr, copa, vegas, dbaimd, sync]
-seeds: 4001..4020
+seeds: 5001..5020
 
 measures:
   utilization: links[0].utilization
@@ -86,12 +86,12 @@ cases:
   drift:
     vars: {ppm: "$(seed % 2 == 0 ? 500 : -500)", seconds: 3600}
     grid: {cc: [knee]}
-    seeds: 4001..4010
+    seeds: 5001..5010
     measures: {met: at_knee}
   # An hour for every rival would cost more than all the other cases together.
   drift-5min:
     vars: {ppm: "$(seed % 2 == 0 ? 500 : -500)", seconds: 300}
-    seeds: 4001..4010
+    seeds: 5001..5010
     measures: {met: at_knee}
   longer-route:
     vars: {change: at 20s delay $(rtt / 2 + 30)ms, warmup: 40, seconds: 60}
@@ -228,12 +228,12 @@ cases:
     vars: {data: up, acks: down, mbit: 5, flows: 1, seconds: 120, warmup: 0}
 
 quick:
-  seeds: 4001..4002
+  seeds: 5001..5002
   cases: [alone, late-comers, reverse, beside-cubic, beside-reno, longer-route, shorter-route, random-loss, jitter, no-option, lte-down, far-flow, crowd, steps]
   vars: {fastest: 50}
 
 tun:
-  seeds: 4001..4002
+  seeds: 5001..5002
   cases: [alone, reverse, beside-kernel-cubic, kernel-peer, far-flow, steps]
   grid: {cc: [knee]}
   vars: {fastest: 100, seconds: 30, warmup: 10}
@@ -241,18 +241,21 @@ tun:
 figures:
   - title: Share of paths that meet the target
     kind: table
-    where: {case: [alone, late-comers, reverse, beside-cubic, beside-reno, drift, drift-5min, longer-route, shorter-route, random-loss, jitter, no-option, kernel-peer, beside-kernel-cubic,
+    where: &targets {case: [alone, late-comers, reverse, beside-cubic, beside-reno, drift, drift-5min, longer-route, shorter-route, random-loss, jitter, no-option, kernel-peer, beside-kernel-cubic,
                    far-flow, equals, steps, marks, dualpi2]}
     y: {met: met, utilisation: utilization, 95th-percentile delay (ms): delay_ms}
+  - {title: The same by controller, kind: table, where: *targets, y: [met], columns: [cc]}
   - title: Throughput against delay on links that vary
     kind: scatter
-    where: {case: [lte-down, lte-up, slots, starlink]}
+    where: &varying {case: [lte-down, lte-up, slots, starlink]}
     each: [case]
     x: delay_ms
     y: mbps
     x_log: true
     x_label: 95th-percentile queueing delay (ms)
     y_label: goodput (Mbit/s)
+  - {title: Goodput on links that vary (Mbit/s), kind: table, where: *varying, y: [mbps], columns: [cc]}
+  - {title: 95th-percentile queue on links that vary (ms), kind: table, where: *varying, y: [delay_ms], columns: [cc]}
 
 claims:
   - claim: 1-16 flows use 0.93 of the link, queue 15 ms at most and lose nothing

@@ -78,7 +78,7 @@ func (f *clientFlags) addTestFlags(c *cobra.Command) {
 	flags.Int64VarP((*int64)(&p.MSS), "set-mss", "M", 0, "send segments of up to this many `BYTES`")
 	flags.BoolVarP((*bool)(&p.NoDelay), "no-delay", "N", false, "turn Nagle's algorithm off")
 	flags.StringVarP(&f.congestion, "congestion", "C", "", "use the controller `SPEC` at the end that sends (default "+iperfController+", or the server's own; also --cc)")
-	flags.StringVar(&f.ack, "ack", "", "use the ACK policy `SPEC` at the end that receives")
+	flags.StringVar(&f.ack, "ack", "", "use the ACK policy `SPEC` at the end that receives (default delayed:merge=true)")
 	flags.BoolVar(&f.serverOutput, "get-server-output", false, "print the server's report too")
 	flags.StringVarP(&p.Title, "title", "T", "", "start each line with this `TEXT`")
 	flags.StringVar(&p.ExtraData, "extra-data", "", "put this `TEXT` in the JSON of both ends")

@@ -52,7 +52,7 @@ If it does not, knee says what is missing.`,
 	flags := c.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&f.congestion, "cc", iperfController, "use the controller `SPEC` when knee's TCP sends")
-	flags.StringVar(&f.ack, "ack", "", "use the ACK policy `SPEC` when knee's TCP receives")
+	flags.StringVar(&f.ack, "ack", "", "use the ACK policy `SPEC` when knee's TCP receives (default delayed:merge=true)")
 	f.outFlags.define(flags)
 	f.stackFlags.define(flags)
 	return c

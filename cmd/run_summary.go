@@ -216,9 +216,11 @@ func closingLine(r *result.Result) string {
 		}
 		line += fmt.Sprintf("; %s %s, %s", units.FormatRate(r.Goodput), whose, describeFairness(r))
 	}
-	if r.Mode == result.ModeTun {
-		verdict := map[bool]string{true: "kept up", false: "did NOT keep up"}[r.Fidelity.OK]
-		line += fmt.Sprintf("; the machine %s (p99 lateness %s)", verdict, units.FormatSeconds(r.Fidelity.Lateness.P99))
+	switch {
+	case !r.Fidelity.OK: // a warning says in what; the lateness may be within its limit
+		line += "; the machine did NOT keep up"
+	case r.Mode == result.ModeTun:
+		line += fmt.Sprintf("; the machine kept up (p99 lateness %s)", units.FormatSeconds(r.Fidelity.Lateness.P99))
 	}
 	return line
 }

@@ -49,7 +49,7 @@ your own. 'knee -s' is the same command.`,
 	flags.BoolVarP(&f.oneOff, "one-off", "1", false, "serve one test, then exit")
 	flags.BoolVarP(&f.daemon, "daemon", "D", false, "go on in the background, once the server listens")
 	flags.StringVarP(&f.congestion, "congestion", "C", iperfController, "use the controller `SPEC` if the client names none (also --cc)")
-	flags.StringVar(&f.ack, "ack", "", "use the ACK policy `SPEC` if the client names none")
+	flags.StringVar(&f.ack, "ack", "", "use the ACK policy `SPEC` if the client names none (default delayed:merge=true)")
 	flags.IntVar(&f.maxTests, "max-tests", iperf3.DefaultMaxTests, "tell clients that the server is busy when `N` tests are running")
 	f.addTo(c)
 	return c

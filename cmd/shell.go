@@ -62,7 +62,7 @@ It answers pings, and relays each --port to this machine's localhost.`,
 	flags.SetInterspersed(false) // what follows the command's name is the command's
 	f.define(flags, "from the command outwards")
 	flags.StringVar(&f.congestion, "cc", "", "carry connections over the link on knee's TCP, with the controller `SPEC`")
-	flags.StringVar(&f.ack, "ack", "", "with --cc, give the receivers the ACK policy `SPEC`")
+	flags.StringVar(&f.ack, "ack", "", "with --cc, give the receivers the ACK policy `SPEC` (default delayed:merge=true)")
 	flags.BoolVar(&f.ecn, "ecn", false, "with --cc, use explicit congestion notification")
 	flags.StringVar(&f.out, "out", "", outHelp)
 	flags.BoolVar(&f.pcap, "pcap", false, "also write the packets at each end of the link to the --out folder")

@@ -134,5 +134,5 @@ func missingForwarding(device string, version netip.Addr) error {
 
 func wayBack(network netip.Prefix, gateway string) string {
 	return fmt.Sprintf("another machine needs a route here (ip route add %v via %s), unless this one does NAT, "+
-		"and any firewall must pass that network; see docs/reference/iperf3.md", network, gateway)
+		"and any firewall must pass that network; see docs/how-to/test-with-iperf3.md", network, gateway)
 }

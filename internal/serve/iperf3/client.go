@@ -122,7 +122,7 @@ func (c *Client) setUp(ctx context.Context, t *test) error {
 	if err := t.control.expect(paramExchange); err != nil {
 		return err
 	}
-	if err := t.control.sendJSON(t.Params); err != nil {
+	if err := sendJSON(t.control, t.Params); err != nil {
 		return err
 	}
 	if err := t.control.expect(createStreams); err != nil {
@@ -238,7 +238,7 @@ func (t *test) endAsClient(serverReady <-chan error) (own results, peer *results
 	t.stop(end)
 	own = t.results()
 	if err == nil {
-		err = t.control.sendJSON(own)
+		err = sendJSON(t.control, own)
 	}
 	if err == nil {
 		peer, err = t.readResults(maxServerMessage)

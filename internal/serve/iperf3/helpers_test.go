@@ -212,7 +212,7 @@ func greet(t *testing.T, server *testServer) *script {
 // begin starts a test of one stream, and returns the stream.
 func (s *script) begin(p Params) net.Conn {
 	p.Parallel = 1
-	s.must(s.control.sendJSON(p))
+	s.must(sendJSON(s.control, p))
 	s.must(s.expect(createStreams))
 	stream := s.dial()
 	s.must(s.expect(testStart))

@@ -152,7 +152,7 @@ func (c control) sendError(code errorCode) error {
 	return c.write(append(message, 0, 0, 0, 0)) // errno
 }
 
-func (c control) sendJSON(message any) error {
+func sendJSON[T Params | results](c control, message T) error {
 	text, err := json.Marshal(message)
 	if err != nil {
 		return err

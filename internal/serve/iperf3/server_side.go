@@ -161,7 +161,7 @@ func (t *test) measureAsServer(ctx context.Context, clientDone <-chan error) err
 	if t.printer.keep {
 		t.printer.attach(&own)
 	}
-	if err := t.control.sendJSON(own); err != nil {
+	if err := sendJSON(t.control, own); err != nil {
 		return err
 	}
 	if err := t.control.send(displayResults); err != nil {

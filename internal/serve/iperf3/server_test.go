@@ -22,7 +22,7 @@ func TestServerWaitsForBytesStillInTheClientsSocket(t *testing.T) {
 	stream := s.begin(Params{Bytes: 5000})
 	s.must(s.send(testEnd))
 	s.must(s.expect(exchangeResults))
-	s.must(s.control.sendJSON(results{Streams: []streamResult{{ID: 1, Bytes: 6000}}}))
+	s.must(sendJSON(s.control, results{Streams: []streamResult{{ID: 1, Bytes: 6000}}}))
 	_, err := stream.Write(make([]byte, 6000)) // iperf3 rounds up to whole blocks
 	s.must(err)
 	r, err := readJSON[results](s.control, maxServerMessage)
@@ -46,7 +46,7 @@ func TestVanishedClientIsFreed(t *testing.T) {
 	for name, vanish := range map[string]func(*script) string{
 		"silent before its parameters": func(*script) string { return "timeout" },
 		"silent before its streams": func(s *script) string {
-			s.must(s.control.sendJSON(Params{Parallel: 2}))
+			s.must(sendJSON(s.control, Params{Parallel: 2}))
 			return "0 of 2 streams"
 		},
 		"silent while sending":   func(s *script) string { s.begin(Params{}); return "no data moved" },

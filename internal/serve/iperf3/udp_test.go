@@ -132,7 +132,7 @@ func TestClientSaysThatUDPDoesNotGetThrough(t *testing.T) {
 func TestOnlyTheClientsHostCanOpenAStream(t *testing.T) {
 	server := startServer(t, Text, nil)
 	s := greet(t, server)
-	s.must(s.control.sendJSON(Params{UDP: true, Parallel: 1}))
+	s.must(sendJSON(s.control, Params{UDP: true, Parallel: 1}))
 	s.must(s.expect(createStreams))
 	for _, host := range []net.IP{{127, 0, 0, 2}, {127, 0, 0, 1}} {
 		conn, err := (&net.Dialer{LocalAddr: &net.UDPAddr{IP: host}}).Dial("udp", server.address)

@@ -60,6 +60,7 @@ func (s *Shell) runHere() (*Ending, error) {
 		return nil, err
 	}
 	defer link.Close()
+	s.warnOfLoopbackServers()
 	command := exec.Command(s.Command[0], s.Command[1:]...)
 	command.Stdin, command.Stdout, command.Stderr = os.Stdin, os.Stdout, os.Stderr
 	command.Env = append(os.Environ(), n.environment()...)

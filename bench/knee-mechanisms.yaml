@@ -13,7 +13,7 @@ scenario:
 vars: {seconds: 60, warmup: 20, count: 1, spread: 1, stagger: 0, rival: "", leaves: $seconds, ecn: false}
 grid:
   controller: {whole: {cc: knee}, without: {cc: "knee:without=$case"}}
-seeds: 5001..5010
+seeds: 6001..6010
 
 cases:
   momentum:
@@ -35,7 +35,7 @@ cases:
     vars: {link: rate 50mbit delay 50ms limit 1000 at 5s rate 5mbit repeat 10s}
     measures: *used
   following:
-    vars: {link: rate 20mbit delay 10ms limit 8bdp, count: 4, stagger: 10, warmup: 32, seconds: 42}
+    vars: {link: rate 150mbit delay 4ms limit 4bdp, count: 4, warmup: 15, seconds: 45}
     measures: *fair
   squeeze:
     vars: {link: rate 20mbit delay 6ms limit 1bdp, rival: cubic}

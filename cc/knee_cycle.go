@@ -10,9 +10,9 @@ const (
 	kneeRatePower = 0.45
 	kneeDoubling  = 0.55 // seconds in which the gain doubles
 	// Near its last top, and under marks, a flow gains at most this much in a round trip, which bounds the queue on a long path.
-	// The bound too is lower for faster flows, or those that meet it would not converge.
 	kneeMostGain   = 0.04
-	kneeBoundPower = 0.12
+	kneeBoundPower = 0.12 // the bound too is lower for faster flows, or those that meet it would not converge
+	kneeLongRound  = 0.25 // a longer round trip counts as this one, or a distant flow could not keep its share
 
 	kneeBackoff = 0.89
 	// A backoff repeats this part of the last cycle's gain or loss of rate, up to a limit.
@@ -90,7 +90,7 @@ func (k *knee) speedUp(a *Ack, elapsed float64) {
 	doublings := min((k.now-c.cutAt)/kneeDoubling+kneeRatePower*slowness, 30)
 	most := 0.5 / k.path.beat()
 	if k.rate < 1.2*c.top || k.floor.marked {
-		most = min(most, kneeMostGain/k.path.loop()*math.Exp2(kneeBoundPower*slowness))
+		most = min(most, kneeMostGain/min(k.path.loop(), kneeLongRound)*math.Exp2(kneeBoundPower*slowness))
 	}
 	k.rate *= 1 + min(kneeClimbGain*math.Exp2(doublings), most)*elapsed
 }

@@ -21,7 +21,7 @@ const (
 	// A loss bounds a ride for kneeLossMemory seconds, and a shadow that is not needed lasts kneeShadowMemory.
 	kneeLossMemory   = 2
 	kneeShadowMemory = 15
-	// On a path under this RTT, a buffer may well be too small to show the threshold.
+	// On a path under this RTT, a buffer may well be too small to show twice the threshold.
 	kneeShortPath = 0.01
 )
 
@@ -72,7 +72,7 @@ func (k *knee) compete() {
 // shadowLoss starts a shadow at a mark, or at a loss that shows the buffer to be too small for a ride.
 func (k *knee) shadowLoss(mark, congested bool) {
 	p, f, classic := &k.path, &k.floor, k.without != "classic"
-	if !mark && p.baseRTT < kneeShortPath && p.queue < p.threshold() && classic {
+	if !mark && p.baseRTT < kneeShortPath && p.queue < 2*p.threshold() && classic {
 		k.startShadow()
 		f.crampedUntil = k.now + kneeLossMemory
 	} else if !congested {
@@ -101,7 +101,7 @@ func (f *kneeFloor) onLoss(now, window float64) {
 // tendFloor runs at each ACK while there is a shadow.
 func (k *knee) tendFloor(a *Ack, elapsed float64) {
 	p, f := &k.path, &k.floor
-	if p.queue > p.threshold() {
+	if p.queue > 2*p.threshold() {
 		f.crampedUntil = 0
 	}
 	cramped := k.now < f.crampedUntil

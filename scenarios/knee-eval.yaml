@@ -2,7 +2,7 @@ title: The knee controller against its rivals
 about: >
   Each seed draws a path of 5-500 Mbit/s, 10-200 ms and a buffer of 0.5-8 BDP, evenly in the
   logarithm, and every controller meets the same paths. A target is met if nine paths in ten meet it.
-  The controller was designed on seeds under 5000. The cellular cases need Mahimahi's traces, and `starlink`
+  The controller was designed on seeds under 6000. The cellular cases need Mahimahi's traces, and `starlink`
   needs LeoCC's; `--var traces=DIR` says where they are.
 
 scenario:
@@ -47,7 +47,7 @@ vars:
 
 grid:
   cc: [knee, cubic, bbr, copa, vegas, dbaimd, sync]
-seeds: 5001..5020
+seeds: 6001..6020
 
 measures:
   utilization: links[0].utilization
@@ -86,12 +86,12 @@ cases:
   drift:
     vars: {ppm: "$(seed % 2 == 0 ? 500 : -500)", seconds: 3600}
     grid: {cc: [knee]}
-    seeds: 5001..5010
+    seeds: 6001..6010
     measures: {met: at_knee}
   # An hour for every rival would cost more than all the other cases together.
   drift-5min:
     vars: {ppm: "$(seed % 2 == 0 ? 500 : -500)", seconds: 300}
-    seeds: 5001..5010
+    seeds: 6001..6010
     measures: {met: at_knee}
   longer-route:
     vars: {change: at 20s delay $(rtt / 2 + 30)ms, warmup: 40, seconds: 60}
@@ -228,12 +228,12 @@ cases:
     vars: {data: up, acks: down, mbit: 5, flows: 1, seconds: 120, warmup: 0}
 
 quick:
-  seeds: 5001..5002
+  seeds: 6001..6002
   cases: [alone, late-comers, reverse, beside-cubic, beside-reno, longer-route, shorter-route, random-loss, jitter, no-option, lte-down, far-flow, crowd, steps]
   vars: {fastest: 50}
 
 tun:
-  seeds: 5001..5002
+  seeds: 6001..6002
   cases: [alone, reverse, beside-kernel-cubic, kernel-peer, far-flow, steps]
   grid: {cc: [knee]}
   vars: {fastest: 100, seconds: 30, warmup: 10}

@@ -53,7 +53,9 @@ func publishPapers() {
 		check(err)
 		publishSummary(s)
 		copyKeyFigure(s)
-		ended = append(ended, s)
+		if s.Paper != "" {
+			ended = append(ended, s)
+		}
 	}
 	if complete {
 		t := newTable("papers", "Paper", "Claims that hold", "Fail", "Are unclear", "Set-up checks that hold", "Fail", "Are unclear")

@@ -23,6 +23,9 @@ const (
 )
 
 func TestTableOfControllers(t *testing.T) {
+	if !*update && os.Getenv("KNEE_TEST_STRICT") == "" {
+		t.Skip("it takes half a minute, so it runs only with KNEE_TEST_STRICT=1, as in .ci/run")
+	}
 	specs := []string{"sync:cuts=rtt", "copa:compete=false"}
 	for _, a := range cc.List() {
 		specs = append(specs, a.Name)

@@ -15,6 +15,7 @@ import (
 
 // Each run has a flow for every algorithm, all on one lossy link.
 func TestEveryAlgorithmCarriesRealBytes(t *testing.T) {
+	t.Parallel()
 	testenv.NewNamespace(t)
 	var controllers, policies []string
 	for _, a := range cc.List() {

@@ -104,6 +104,7 @@ func checkInstalledPackage(t *testing.T, home string) {
 }
 
 func TestGoInstallFromAGitURL(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("builds knee again")
 	}

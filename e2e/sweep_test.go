@@ -68,6 +68,7 @@ func TestACopiedSweepFileUsesTheFoldersRuns(t *testing.T) {
 }
 
 func TestSweepGivesTheSameTablesHoweverItRuns(t *testing.T) {
+	t.Parallel()
 	file, whole := wholeSweep(t)
 
 	t.Run("killed and resumed", func(t *testing.T) {
@@ -144,6 +145,7 @@ func TestSweepRefusesBadInput(t *testing.T) {
 }
 
 func TestReproIsASweepOfItsPrintedFile(t *testing.T) {
+	t.Parallel()
 	const name = "sync-detectors"
 	dir := t.TempDir()
 	var got struct {

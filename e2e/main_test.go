@@ -4,10 +4,13 @@ package e2e
 import (
 	"bytes"
 	"errors"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"strconv"
 	"testing"
 )
 
@@ -15,6 +18,8 @@ import (
 var kneeBinary string
 
 func TestMain(m *testing.M) {
+	// Most of these tests wait for real time, so one more can run than there are processors. -parallel still overrides this.
+	_ = flag.Set("test.parallel", strconv.Itoa(runtime.GOMAXPROCS(0)+1)) // package testing defines the flag
 	status, err := buildAndRun(m)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)

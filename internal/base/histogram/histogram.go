@@ -2,9 +2,11 @@
 // maximum exactly, and quantiles within 0.4%.
 //
 // Start reading at Histogram and its Add. encode.go has the form that results are saved in.
+// Package emu exports Histogram, so its methods and this package's path are promised to users.
 package histogram
 
 import (
+	"iter"
 	"math"
 	"math/bits"
 	"time"
@@ -113,6 +115,17 @@ func (h *Histogram) buckets(yield func(int, uint64) bool) {
 	}
 }
 
+// All yields the times counted, rounded and in rising order, with how often each came.
+func (h *Histogram) All() iter.Seq2[time.Duration, uint64] {
+	return func(yield func(time.Duration, uint64) bool) {
+		for bucket, n := range h.buckets {
+			if !yield(min(max(middleOf(bucket), h.min), h.max), n) {
+				return
+			}
+		}
+	}
+}
+
 // Merge adds everything that other has counted.
 func (h *Histogram) Merge(other *Histogram) {
 	if other.count == 0 {
@@ -171,14 +184,26 @@ func (h *Histogram) Quantile(q float64) time.Duration {
 		return h.min
 	}
 	if rank < h.count {
-		for bucket, n := range h.buckets {
+		for d, n := range h.All() {
 			if n >= rank {
-				return min(max(middleOf(bucket), h.min), h.max)
+				return d
 			}
 			rank -= n
 		}
 	}
 	return h.max
+}
+
+// CountAtMost returns how many of the times, rounded, do not exceed limit.
+func (h *Histogram) CountAtMost(limit time.Duration) uint64 {
+	var total uint64
+	for d, n := range h.All() {
+		if d > limit {
+			break
+		}
+		total += n
+	}
+	return total
 }
 
 // A Summary is a distribution as result files give it, in seconds.

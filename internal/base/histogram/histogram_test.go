@@ -33,6 +33,9 @@ func TestMergedQuantilesMatchSortedSamples(t *testing.T) {
 			t.Errorf("percentile %d is %v, want %v", percent, got, want)
 		}
 	}
+	if n := h.CountAtMost(samples[4999]); n < 4990 || n > 5010 {
+		t.Errorf("%d samples are at most the median", n)
+	}
 	if allocs := testing.AllocsPerRun(10, func() { h.Reset(); h.Add(time.Second) }); allocs != 0 || h.Quantile(0.5) != time.Second {
 		t.Errorf("after Reset: %v allocations, %+v", allocs, h.Summary())
 	}
@@ -45,9 +48,8 @@ func TestCountsPast32Bits(t *testing.T) {
 		clone := h.Clone()
 		h.Merge(&clone)
 	}
-	h.Add(time.Second) // the median, if the other bucket has wrapped
-	if n, median := h.Count(), h.Quantile(0.5); n != 1<<34+1 || median > 2*time.Millisecond {
-		t.Errorf("got %d times with the median %v, want 2^34+1 and 1ms", n, median)
+	if n := h.CountAtMost(time.Second); n != 1<<34 {
+		t.Errorf("got %d, want 2^34", n)
 	}
 }
 

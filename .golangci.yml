@@ -7,7 +7,7 @@ linters:
     depguard:
       rules:
         base:
-          files: ["**/internal/base/**", "!$test", "!**/internal/base/packetio/*", "!**/internal/base/testenv/*"]
+          files: ["**/internal/base/**", "**/internal/{histogram,timer}/*", "!$test", "!**/internal/base/packetio/*", "!**/internal/base/testenv/*"]
           list-mode: lax
           allow: [github.com/knee-tcp/knee/internal/base]
           deny: [&project {pkg: github.com/knee-tcp/knee, desc: this package is higher in the layout}]

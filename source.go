@@ -10,9 +10,9 @@ import (
 )
 
 //go:embed algo/*.go cc/*.go emu/*.go emu/*.s exporter/*.go option/*.go stack/*.go stack/ack/*.go stack/tcp/*.go tun/*.go cmd/mode.go
-//go:embed internal/base/atomicfile internal/run/capture internal/run/collect internal/base/dialect internal/base/histogram internal/run/packmime internal/run/result
+//go:embed internal/base/atomicfile internal/run/capture internal/run/collect internal/base/dialect internal/histogram internal/run/packmime internal/run/result
 //go:embed internal/run/scenario internal/run/sim internal/base/suggest internal/study/shell internal/study/summary internal/study/sweep internal/base/sysctl internal/base/textfile
-//go:embed internal/base/timer internal/base/units internal/base/version internal/base/wire internal/run/workload internal/base/yamldoc
+//go:embed internal/timer internal/base/units internal/base/version internal/base/wire internal/run/workload internal/base/yamldoc
 //go:embed internal/base/batchio/*.go internal/base/packetio/*.go
 var source embed.FS
 

@@ -5,7 +5,7 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/base/timer"
+	"github.com/knee-tcp/knee/internal/timer"
 )
 
 // Never is the deadline of a network that holds no packet.

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/algo"
-	"github.com/knee-tcp/knee/internal/base/histogram"
+	"github.com/knee-tcp/knee/internal/histogram"
 )
 
 // A Cause says why a packet was dropped.

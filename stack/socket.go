@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/base/timer"
+	"github.com/knee-tcp/knee/internal/timer"
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 

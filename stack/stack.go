@@ -17,7 +17,7 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/internal/base/packetio"
-	"github.com/knee-tcp/knee/internal/base/timer"
+	"github.com/knee-tcp/knee/internal/timer"
 	"github.com/knee-tcp/knee/stack/tcp"
 	"github.com/knee-tcp/knee/tun"
 )

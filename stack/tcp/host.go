@@ -25,7 +25,7 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/cc"
-	"github.com/knee-tcp/knee/internal/base/timer"
+	"github.com/knee-tcp/knee/internal/timer"
 	"github.com/knee-tcp/knee/stack/ack"
 )
 

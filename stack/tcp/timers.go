@@ -5,7 +5,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/base/timer"
+	"github.com/knee-tcp/knee/internal/timer"
 )
 
 type timerKind uint8

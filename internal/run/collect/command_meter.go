@@ -4,8 +4,8 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/emu"
-	"github.com/knee-tcp/knee/internal/base/histogram"
 	"github.com/knee-tcp/knee/internal/base/wire"
+	"github.com/knee-tcp/knee/internal/histogram"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/run/workload"
 )

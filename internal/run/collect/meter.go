@@ -6,9 +6,9 @@ import (
 	"github.com/knee-tcp/knee/algo"
 	"github.com/knee-tcp/knee/emu"
 	"github.com/knee-tcp/knee/exporter"
-	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/timer"
 )
 
 // A LinkSample is the state of every direction at the end of a sample period.

@@ -7,7 +7,7 @@
 // in the temporary file of spool.go.
 package result
 
-import "github.com/knee-tcp/knee/internal/base/histogram"
+import "github.com/knee-tcp/knee/internal/histogram"
 
 // Version is the format's version.
 const Version = 1

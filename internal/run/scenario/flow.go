@@ -6,9 +6,9 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/base/yamldoc"
+	"github.com/knee-tcp/knee/internal/timer"
 )
 
 // A flowReader holds the parts of a flow's entry that only shape its streams.

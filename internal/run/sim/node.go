@@ -5,10 +5,10 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/emu"
-	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/internal/run/capture"
 	"github.com/knee-tcp/knee/internal/run/workload"
+	"github.com/knee-tcp/knee/internal/timer"
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 

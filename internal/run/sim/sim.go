@@ -13,12 +13,12 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/emu"
-	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/run/capture"
 	"github.com/knee-tcp/knee/internal/run/collect"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/run/workload"
+	"github.com/knee-tcp/knee/internal/timer"
 )
 
 // Run simulates s. If ctx ends first, it returns what was measured until then.

@@ -10,9 +10,9 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/base/histogram"
 	"github.com/knee-tcp/knee/internal/base/sysctl"
 	"github.com/knee-tcp/knee/internal/base/wire"
+	"github.com/knee-tcp/knee/internal/histogram"
 	"github.com/knee-tcp/knee/internal/run/testbed/child"
 	"github.com/knee-tcp/knee/internal/run/testbed/realtime"
 	"github.com/knee-tcp/knee/tun"

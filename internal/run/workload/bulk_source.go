@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/timer"
 )
 
 // leastWriteGap keeps a fast source from waking its host for every segment.

@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/timer"
 )
 
 // A datagramEnd sends UDP datagrams or echo requests on a fixed schedule, and

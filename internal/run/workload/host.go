@@ -13,8 +13,8 @@ import (
 
 	"github.com/knee-tcp/knee/algo"
 	"github.com/knee-tcp/knee/cc"
-	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/base/wire"
+	"github.com/knee-tcp/knee/internal/timer"
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/algo"
-	"github.com/knee-tcp/knee/internal/base/histogram"
+	"github.com/knee-tcp/knee/internal/histogram"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/stack/tcp"
 )

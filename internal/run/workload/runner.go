@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/timer"
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 

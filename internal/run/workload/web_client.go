@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/run/packmime"
 	"github.com/knee-tcp/knee/internal/run/scenario"
+	"github.com/knee-tcp/knee/internal/timer"
 )
 
 // maxPortTries bounds the search for a free port, and so how far a connection

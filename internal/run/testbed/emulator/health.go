@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/base/histogram"
 	"github.com/knee-tcp/knee/internal/base/units"
+	"github.com/knee-tcp/knee/internal/histogram"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 )

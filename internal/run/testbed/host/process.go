@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/knee-tcp/knee/internal/base/histogram"
+	"github.com/knee-tcp/knee/internal/histogram"
 	"github.com/knee-tcp/knee/internal/run/collect"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/run/testbed/child"

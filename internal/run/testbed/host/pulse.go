@@ -6,10 +6,10 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/base/histogram"
-	"github.com/knee-tcp/knee/internal/base/timer"
+	"github.com/knee-tcp/knee/internal/histogram"
 	"github.com/knee-tcp/knee/internal/run/testbed/emulator"
 	"github.com/knee-tcp/knee/internal/run/workload"
+	"github.com/knee-tcp/knee/internal/timer"
 )
 
 // pulsePort is the discard port, which no flow uses.

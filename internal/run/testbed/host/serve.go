@@ -5,11 +5,11 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/run/testbed/child"
 	"github.com/knee-tcp/knee/internal/run/testbed/realtime"
 	"github.com/knee-tcp/knee/internal/run/workload"
+	"github.com/knee-tcp/knee/internal/timer"
 )
 
 const (

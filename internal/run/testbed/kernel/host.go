@@ -15,8 +15,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/knee-tcp/knee/internal/base/sysctl"
-	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/run/testbed/realtime"
+	"github.com/knee-tcp/knee/internal/timer"
 )
 
 // Host is a workload.Host on epoll. It lasts as long as the process.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/knee-tcp/knee/algo"
 	"github.com/knee-tcp/knee/cc"
-	"github.com/knee-tcp/knee/internal/base/timer"
+	"github.com/knee-tcp/knee/internal/timer"
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 

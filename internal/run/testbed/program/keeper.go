@@ -11,10 +11,10 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/knee-tcp/knee/internal/base/timer"
 	"github.com/knee-tcp/knee/internal/run/collect"
 	"github.com/knee-tcp/knee/internal/run/testbed/child"
 	"github.com/knee-tcp/knee/internal/run/testbed/realtime"
+	"github.com/knee-tcp/knee/internal/timer"
 )
 
 const (

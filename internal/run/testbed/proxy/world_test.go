@@ -10,7 +10,7 @@ import (
 
 	"github.com/knee-tcp/knee/cc"
 	"github.com/knee-tcp/knee/emu"
-	"github.com/knee-tcp/knee/internal/base/timer"
+	"github.com/knee-tcp/knee/internal/timer"
 	"github.com/knee-tcp/knee/stack/tcp"
 	"github.com/knee-tcp/knee/tun"
 )

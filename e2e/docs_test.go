@@ -84,6 +84,9 @@ func followPage(t *testing.T, page string) (home string) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	if strings.Contains(script, "go work init") {
+		fetchWorkspaceGraph(t, clone)
+	}
 	home = t.TempDir()
 	bin := filepath.Join(home, "bin")
 	args := []string{
@@ -108,6 +111,14 @@ func followPage(t *testing.T, page string) (home string) {
 		rest = rest[at+1:]
 	}
 	return home
+}
+
+// fetchWorkspaceGraph gets the go.mod files that a workspace needs and a plain build does not. A page's namespace has no network to get them.
+func fetchWorkspaceGraph(t *testing.T, clone string) {
+	dir := t.TempDir()
+	mustRunIn(t, dir, nil, "go", "mod", "init", "example.com/graph")
+	mustRunIn(t, dir, nil, "go", "work", "init", ".", clone)
+	mustRunIn(t, dir, nil, "go", "mod", "graph")
 }
 
 var fileNameComment = regexp.MustCompile(`^(?:#|//) (\w+\.(?:go|yaml))\n`)

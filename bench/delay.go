@@ -21,8 +21,8 @@ const (
 	pingGap   = 30 * time.Millisecond
 )
 
-// A pinger returns round trips in milliseconds, and whether the machine kept up.
-type pinger func(delay time.Duration) (trips []float64, onTime bool)
+// A pinger returns round trips in milliseconds, and errLate if the machine did not keep up.
+type pinger func(delay time.Duration) (trips []float64, late error)
 
 func compareDelays() {
 	delays := []time.Duration{time.Millisecond, 7 * time.Millisecond, 50 * time.Millisecond}
@@ -40,7 +40,7 @@ func compareDelays() {
 	} {
 		row := []string{way.name}
 		for _, delay := range delays {
-			trips := untilOnTime(way.name, func() ([]float64, bool) { return way.ping(delay) })
+			trips := untilGood(way.name, func() ([]float64, error) { return way.ping(delay) })
 			setting := 2e3 * delay.Seconds()
 			row = append(row, fmt.Sprintf("%+.3f (%+.3f)", median(trips)-setting, slices.Min(trips)-setting))
 		}
@@ -51,7 +51,7 @@ func compareDelays() {
 
 // pingFlow reads each round trip from the series, because the result rounds its median to 0.4%.
 func pingFlow(flags ...string) pinger {
-	return func(delay time.Duration) (trips []float64, onTime bool) {
+	return func(delay time.Duration) (trips []float64, late error) {
 		out := filepath.Join(scratch, "pings")
 		r := runKnee(append([]string{
 			"--mode", "tun", "--out", out, "--force", "-t", (pingCount * pingGap).String(), "--link", "delay " + delay.String(),
@@ -64,14 +64,14 @@ func pingFlow(flags ...string) pinger {
 				trips = append(trips, 1e3*must(strconv.ParseFloat(row[column], 64)))
 			}
 		}
-		return trips, r.Fidelity.OK
+		return trips, r.late()
 	}
 }
 
 var pingSummary = regexp.MustCompile(`3 received.*\n.* = ([0-9.]+)/([0-9.]+)/([0-9.]+)/`)
 
 // pingInShell pings in threes. Only ping's summary has microseconds, and its least, mean and most give all three.
-func pingInShell(delay time.Duration) (trips []float64, onTime bool) {
+func pingInShell(delay time.Duration) (trips []float64, late error) {
 	outside := must(tun.NewNamespace())
 	defer outside.Close()
 	script := fmt.Sprintf("for i in $(seq %d); do ping -nq -c 3 -i %v $KNEE_OUTSIDE; done", pingCount/3, pingGap.Seconds())
@@ -86,9 +86,9 @@ func pingInShell(delay time.Duration) (trips []float64, onTime bool) {
 		least, mean, most := number(1), number(2), number(3)
 		trips = append(trips, least, 3*mean-least-most, most)
 	}
-	onTime = !bytes.Contains(output, []byte(lateWarning))
-	if onTime && len(trips) != pingCount {
+	late = lateIn(string(output))
+	if late == nil && len(trips) != pingCount {
 		fatalf("not every ping was answered:\n%s", output)
 	}
-	return trips, onTime
+	return trips, late
 }

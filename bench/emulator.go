@@ -22,7 +22,7 @@ func measureEmulator() {
 			flags = fmt.Sprintf("-u -l %v -b %.0f", c.payload, 1.1e6*c.mbit*c.payload/packet)
 		}
 		link, out := fmt.Sprintf("rate %vmbit delay 1ms limit 100000", c.mbit), filepath.Join(scratch, "shell")
-		t.add(untilOnTime(link, func() ([]string, bool) {
+		t.add(untilGood(link, func() ([]string, error) {
 			report, _ := runIperfInShell(fmt.Sprintf("iperf3 -c $KNEE_OUTSIDE -R -J -t %d %s", seconds, flags), "--link", link, "--out", out, "--force")
 			var bytes, elapsed float64
 			for _, interval := range report.Intervals[warmup:seconds] {
@@ -33,7 +33,7 @@ func measureEmulator() {
 			return []string{
 				fmt.Sprint(c.mbit), c.traffic, fmt.Sprintf("%+.2f%%", 100*(mbit/c.mbit-1)), fmt.Sprint(r.Links[0].Dropped + r.Links[1].Dropped),
 				fmt.Sprintf("%.0f", 1e6*r.Fidelity.Lateness.P50), fmt.Sprintf("%.0f", 1e6*r.Fidelity.Lateness.P99),
-			}, r.Fidelity.OK
+			}, r.late()
 		})...)
 	}
 	t.publishTimed("Each row is one run of %d s, whose first %d s are left out of the rate.", seconds, warmup)

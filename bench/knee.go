@@ -2,10 +2,12 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync"
 )
 
@@ -53,20 +55,36 @@ func scenarioFile(text string) string {
 	return file
 }
 
-// lateWarning is in what knee shell prints when the machine made it late.
-const lateWarning = "did not keep up"
+var errLate = errors.New("the machine did not keep up; stop other programs")
+
+// late returns errLate for a run that knee has flagged.
+func (r result) late() error {
+	if !r.Fidelity.OK {
+		return errLate
+	}
+	return nil
+}
+
+// lateIn does the same from what knee shell has printed.
+func lateIn(notices string) error {
+	if strings.Contains(notices, "did not keep up") {
+		return errLate
+	}
+	return nil
+}
 
 const mostTries = 12
 
-// untilOnTime repeats a run that knee flags as late, since such a run must give no figure.
-func untilOnTime[T any](what string, run func() (figures T, onTime bool)) (none T) {
+// untilGood repeats a run that was late or failed, since such a run must give no figure.
+func untilGood[T any](what string, run func() (T, error)) (none T) {
 	for range mostTries {
-		if figures, onTime := run(); onTime {
+		figures, err := run()
+		if err == nil {
 			return figures
 		}
-		log.Printf("%s: again, after a late run", what)
+		log.Printf("%s: %v", what, err)
 	}
-	fatalf("%s: no run in %d was on time; stop other programs", what, mostTries)
+	fatalf("%s: none of %d runs gave a figure", what, mostTries)
 	return none
 }
 

@@ -9,7 +9,6 @@ import (
 	"os/exec"
 	"regexp"
 	"strconv"
-	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/stat"
@@ -35,9 +34,9 @@ func (n *guestNetwork) runTools() outcome {
 }
 
 func runToolsInShell(t trial) outcome {
-	return untilOnTime(t.Link, func() (outcome, bool) {
+	return untilGood(t.Link, func() (outcome, error) {
 		report, said := runIperfInShell(toolsScript, "--seed", fmt.Sprint(t.Seed), "--link", t.Link, "--reverse-link", fmt.Sprint("delay ", toolsReturnDelay))
-		return toolsOutcome(report, said), !strings.Contains(said, lateWarning)
+		return toolsOutcome(report, said), lateIn(said)
 	})
 }
 

@@ -28,7 +28,7 @@ type part struct {
 
 var parts = []part{
 	{"stack", compareStacks, 9, true},
-	{"shell", compareShells, 3, true},
+	{"shell", compareShells, 5, true},
 	{"ping", comparePings, 1, true},
 	{"iperf", timeIperf, 4, true},
 	{"sim", compareSimulators, 3, true},
@@ -45,6 +45,7 @@ var parts = []part{
 	{"ns2", compareWithNS2, 1, false},
 	{"linux", compareWithLinux, 10, false},
 	{"sweeps", publishSweeps, 1, false},
+	{"hunts", publishHunts, 1, false},
 	{"papers", publishPapers, 1, false},
 }
 

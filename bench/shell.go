@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"log"
 	"os"
 	"os/exec"
@@ -33,38 +34,41 @@ func compareShells() {
 		}
 	}
 	t := newTable("shell", "Under", "Upload, Gbit/s", "Download, Gbit/s", "One-byte request and reply, µs", "Connections/s")
+	// A median would flatter knee, since many of pasta's uploads stall.
 	for i, name := range names {
-		t.add(medianFigures(samples[i]).row(name)...)
+		t.add(bestFigures(samples[i]...).row(name)...)
 	}
-	t.add(ratios("`--cc knee` / `pasta`", medianFigures(samples[len(samples)-1]), medianFigures(samples[0]))...)
-	t.publishTimed("Each figure is the median of %d runs of %v.", rounds, length)
+	t.add(ratios("`--cc knee` / `pasta`", bestFigures(samples[len(samples)-1]...), bestFigures(samples[0]...))...)
+	t.publishTimed("Each figure is the best of %d runs of %v.", rounds, length)
 }
 
 // measureUnder runs a client again if knee warns that the machine was late, or
 // if it fails under pasta: Debian 12's sometimes resets an upload.
 func measureUnder[T any](wrapper []string, outside *tun.Namespace, role string, flags ...string) T {
-	return untilOnTime(wrapper[0], func() (T, bool) {
+	return untilGood(wrapper[0], func() (T, error) {
 		var notices strings.Builder
 		client := under(wrapper, child(role, flags...))
 		client.Stderr = &notices
 		figures, err := runClient[T](outside, client)
-		if err != nil && wrapper[0] != "pasta" {
-			fatalf("%v: %v\n%s", client, err, &notices)
+		if err == nil {
+			return figures, lateIn(notices.String())
 		}
-		good := err == nil && !strings.Contains(notices.String(), lateWarning)
-		if !good {
-			log.Print(&notices)
+		err = fmt.Errorf("%w: %s", err, strings.TrimSpace(notices.String()))
+		if wrapper[0] != "pasta" {
+			fatalf("%v: %v", client, err)
 		}
-		return figures, good
+		return figures, err
 	})
 }
 
-// pastaCommand forwards no ports, so that all goes through pasta's device.
+// pastaCommand forwards no ports, so that all goes through pasta's device. It lengthens
+// that device's queue, which an upload would overflow.
 func pastaCommand() []string {
 	return []string{
 		"pasta", "--foreground", "--quiet", "--log-file", os.DevNull, "--runas", "0", "--config-net", "--ipv4-only", "--mtu", strconv.Itoa(mtu),
 		"--interface", deviceName, "--address", "198.18.1.2", "--netmask", "24", "--gateway", "198.18.1.1",
 		"--no-map-gw", "--no-udp", "--tcp-ports", "none", "--tcp-ns", "none",
+		"--", "sh", "-c", fmt.Sprintf(`ip link set %s txqueuelen %d && exec "$@"`, deviceName, deviceQueue),
 	}
 }
 

@@ -23,6 +23,7 @@ const (
 	deviceName   = "bench0"
 	roleVariable = "KNEE_BENCH_ROLE"
 	mtu          = 1500
+	deviceQueue  = 10_000 // packets
 	port         = 5201
 )
 
@@ -68,8 +69,7 @@ func compareStacks() {
 		t.add(medians[peer].row(peer)...)
 	}
 	if *only == "" {
-		a, b := medians[gvisorOffload], medians[gvisorPlain]
-		best := figures{max(a[into], b[into]), max(a[outOf], b[outOf]), min(a[roundTrip], b[roundTrip]), max(a[connection], b[connection])}
+		best := bestFigures(medians[gvisorOffload], medians[gvisorPlain])
 		t.add(ratios("knee with offload / the better gVisor", medians[kneeOffload], best)...)
 		t.add(ratios("knee / gVisor, both on a plain TUN", medians[kneePlain], medians[gvisorPlain])...)
 		t.add(ratios("knee with offload / veth", medians[kneeOffload], medians[kernelVeth])...)
@@ -82,6 +82,14 @@ func medianFigures(samples []figures) (medians figures) {
 		medians[i] = median(each(samples, func(f figures) float64 { return f[i] }))
 	}
 	return medians
+}
+
+func bestFigures(samples ...figures) figures {
+	best := samples[0]
+	for _, f := range samples[1:] {
+		best = figures{max(best[into], f[into]), max(best[outOf], f[outOf]), min(best[roundTrip], f[roundTrip]), max(best[connection], f[connection])}
+	}
+	return best
 }
 
 func (f figures) row(name string) []string {
@@ -156,6 +164,6 @@ func joinByVeth(client, server *tun.Namespace) {
 func bringUp(address netip.Prefix) error {
 	link := must(netlink.LinkByName(deviceName))
 	check(netlink.AddrAdd(link, must(netlink.ParseAddr(address.String()))))
-	check(netlink.LinkSetTxQLen(link, 10_000))
+	check(netlink.LinkSetTxQLen(link, deviceQueue))
 	return netlink.LinkSetUp(link)
 }

@@ -63,7 +63,7 @@ func serve(c net.Conn) {
 
 func dial(task byte) *net.TCPConn {
 	c := must(net.DialTCP("tcp", nil, net.TCPAddrFromAddrPort(netip.AddrPortFrom(stackAddr, port))))
-	check(c.SetDeadline(time.Now().Add(*duration + time.Minute)))
+	check(c.SetDeadline(time.Now().Add(*duration + 10*time.Second)))
 	must(c.Write([]byte{task}))
 	return c
 }

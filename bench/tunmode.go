@@ -22,9 +22,9 @@ func runSeeds(scenario, mode string, seeds int) (results []result) {
 	}
 	file := scenarioFile(scenario)
 	for seed := 1; seed <= seeds; seed++ {
-		results = append(results, untilOnTime(fmt.Sprint("seed ", seed), func() (result, bool) {
+		results = append(results, untilGood(fmt.Sprint("seed ", seed), func() (result, error) {
 			r := runKnee(file, "--mode", mode, "--seed", strconv.Itoa(seed))
-			return r, r.Fidelity.OK
+			return r, r.late()
 		}))
 	}
 	return results

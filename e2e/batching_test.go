@@ -15,14 +15,13 @@ func fastTransfer(link string, ip int) []string {
 }
 
 // wantEveryAckOnTheWire allows for the few ACKs that open and close a connection, which the flow does not count.
-// Nor does it count those that needless retransmissions draw after it has ended.
 func wantEveryAckOnTheWire(t *testing.T, r *result.Result) {
 	t.Helper()
 	flow, onWire := r.Flows[0], r.Links[1].Arrived
 	if flow.Intact == nil || !*flow.Intact || flow.Completion == nil || r.Fidelity.TunDrops != 0 {
 		t.Errorf("the transfer is not whole: %+v, %+v", flow, r.Fidelity)
 	}
-	if flow.AcksSent < (flow.SegmentsSent-flow.Retransmits)/2-10 || onWire < flow.AcksSent || onWire > flow.AcksSent+10+flow.Retransmits {
+	if flow.AcksSent < (flow.SegmentsSent-flow.Retransmits)/2-10 || onWire < flow.AcksSent || onWire > flow.AcksSent+10 {
 		t.Errorf("%d segments drew %d ACKs, and the link saw %d", flow.SegmentsSent, flow.AcksSent, onWire)
 	}
 }

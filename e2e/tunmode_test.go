@@ -80,6 +80,15 @@ func TestTunModeCarriesBytesIntact(t *testing.T) {
 	}
 }
 
+func TestAPacketWithADamagedAddressCrossesTheLinkOnce(t *testing.T) {
+	const kernelsOwn = 10 // packets such as multicast reports
+	r := runOnTun(t, "-t", "300ms", "--link", "delay 1ms corrupt 50%", "--reverse-link", "delay 1ms",
+		"--set", "flows=[{type: udp, ip: 6, rate: 2mbit, packet_size: 80}]")
+	if sent, arrived := r.UDP[0].Sent, r.Links[0].Arrived; sent == 0 || arrived > sent+kernelsOwn {
+		t.Errorf("%d datagrams were sent, and the link saw %d packets", sent, arrived)
+	}
+}
+
 func TestEveryKindOfFlowCrossesARouter(t *testing.T) {
 	const text = `
 duration: 60s

@@ -24,6 +24,7 @@ import (
 // The engine moves packets on one goroutine, and allocates nothing for them.
 type engine struct {
 	network *emu.Network
+	nodes   []emu.Node // those of a Pair have no addresses
 	meter   *collect.Meter
 	ports   []*port
 	byNode  []*port // nil for a node that only forwards

@@ -1,9 +1,11 @@
 package emulator
 
 import (
+	"slices"
 	"time"
 
 	"github.com/knee-tcp/knee/emu"
+	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/tun"
 )
 
@@ -66,7 +68,9 @@ func (e *engine) flushPort(p *port) {
 func (e *engine) write(p *port, leaving []departure) (count int) {
 	if first := leaving[0].packet; first.Corrupt {
 		p.writer.Flush()
-		_ = p.device.WritePacket(tun.Meta{}, first.Data) // the kernel refuses a damaged version field, as it should
+		if !e.isStray(p.node, first.Data) {
+			_ = p.device.WritePacket(tun.Meta{}, first.Data) // the kernel refuses a damaged version field, as it should
+		}
 		return 1
 	}
 	for _, d := range leaving {
@@ -80,6 +84,14 @@ func (e *engine) write(p *port, leaving []departure) (count int) {
 		e.health.Drops += int64(count)
 	}
 	return count
+}
+
+// isStray reports whether a packet is no longer addressed to the node that it has reached. IPv6 has no header
+// checksum, so the kernel there would route it back, and it would cross the link until its hop limit ran out.
+func (e *engine) isStray(node int, packet []byte) bool {
+	var ip wire.IP
+	own := e.nodes[node].Addrs
+	return own != nil && ip.Parse(packet) && !slices.Contains(own, ip.DstAddr())
 }
 
 // written accounts for packets that a device has taken, of which the last write had count. If it had them

@@ -107,7 +107,7 @@ func (v *server) serve(u *setup) (*collect.LinkReport, error) {
 func (v *server) prepare(u *setup) (err error) {
 	s := v.scenario
 	config := s.NetworkConfig()
-	config.Deliver = v.deliver
+	config.Deliver, v.nodes = v.deliver, config.Nodes
 	for i := range config.Nodes {
 		node := &config.Nodes[i]
 		if isPair(s) {

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"log"
 	"os"
 	"os/exec"
@@ -57,10 +58,10 @@ func scenarioFile(text string) string {
 
 var errLate = errors.New("the machine did not keep up; stop other programs")
 
-// late returns errLate for a run that knee has flagged.
+// late returns errLate, with knee's reasons, for a run that it has flagged.
 func (r result) late() error {
 	if !r.Fidelity.OK {
-		return errLate
+		return fmt.Errorf("%w: %q", errLate, r.Warnings)
 	}
 	return nil
 }

@@ -34,7 +34,7 @@ func compareShells() {
 		}
 	}
 	t := newTable("shell", "Under", "Upload, Gbit/s", "Download, Gbit/s", "One-byte request and reply, µs", "Connections/s")
-	// A median would flatter knee, since many of pasta's uploads stall.
+	// A median would flatter knee, since only its runs are repeated when the machine stalls.
 	for i, name := range names {
 		t.add(bestFigures(samples[i]...).row(name)...)
 	}
@@ -61,11 +61,11 @@ func measureUnder[T any](wrapper []string, outside *tun.Namespace, role string, 
 	})
 }
 
-// pastaCommand forwards no ports, so that all goes through pasta's device. It lengthens
-// that device's queue, which an upload would overflow.
+// pastaCommand forwards no ports, so that all goes through pasta's device. It lengthens that
+// device's queue, which an upload would overflow. In a user namespace it would lack the right to.
 func pastaCommand() []string {
 	return []string{
-		"pasta", "--foreground", "--quiet", "--log-file", os.DevNull, "--runas", "0", "--config-net", "--ipv4-only", "--mtu", strconv.Itoa(mtu),
+		"pasta", "--foreground", "--quiet", "--log-file", os.DevNull, "--runas", "0", "--netns-only", "--config-net", "--ipv4-only", "--mtu", strconv.Itoa(mtu),
 		"--interface", deviceName, "--address", "198.18.1.2", "--netmask", "24", "--gateway", "198.18.1.1",
 		"--no-map-gw", "--no-udp", "--tcp-ports", "none", "--tcp-ns", "none",
 		"--", "sh", "-c", fmt.Sprintf(`ip link set %s txqueuelen %d && exec "$@"`, deviceName, deviceQueue),

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"errors"
+	"net"
 	"os/exec"
 	"regexp"
 	"slices"
@@ -39,15 +41,17 @@ func comparePings() {
 func pingBesideDownload() (r pingReport) {
 	r.Idle = ping(20)
 	c, start := dial(source), time.Now()
+	check(c.SetDeadline(time.Time{})) // the pings outlast dial's deadline
 	defer c.Close()
 	var received atomic.Int64
 	go func() {
 		for buf := make([]byte, blockSize); ; {
 			n, err := c.Read(buf)
-			received.Add(int64(n))
-			if err != nil {
+			if errors.Is(err, net.ErrClosed) {
 				return
 			}
+			check(err) // a download that ended early would leave the link idle
+			received.Add(int64(n))
 		}
 	}()
 	r.Loaded = ping(loadedPings)

@@ -17,13 +17,18 @@ const simulatedSeeds = 10
 
 // runSeeds returns a result for each seed, none of them from a late run.
 func runSeeds(scenario, mode string, seeds int) (results []result) {
-	if mode == "tun" {
-		defer keepAwake()()
-	}
 	file := scenarioFile(scenario)
+	// Some hosts pause a virtual machine whose processors all spin, so after a late run try the other way.
+	spin := mode == "tun"
 	for seed := 1; seed <= seeds; seed++ {
 		results = append(results, untilGood(fmt.Sprint("seed ", seed), func() (result, error) {
+			if spin {
+				defer keepAwake()()
+			}
 			r := runKnee(file, "--mode", mode, "--seed", strconv.Itoa(seed))
+			if r.late() != nil {
+				spin = !spin
+			}
 			return r, r.late()
 		}))
 	}

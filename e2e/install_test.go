@@ -113,7 +113,8 @@ func TestGoInstallFromAGitURL(t *testing.T) {
 	mustRunIn(t, origin, nil, "git", "add", ".")
 	mustRunIn(t, origin, nil, "git", "-c", "user.name=test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false", "commit", "-qm", "All")
 	mustRunIn(t, work, nil, "git", "clone", "-q", "file://"+origin, "clone")
-	mustRunIn(t, filepath.Join(work, "clone"), []string{"GOBIN=" + work}, "go", "install", "./cmd/knee")
+	// With the release's flags, the build cache does not depend on the clone's path.
+	mustRunIn(t, filepath.Join(work, "clone"), []string{"GOBIN=" + work, "CGO_ENABLED=0"}, "go", "install", "-trimpath", "./cmd/knee")
 	mustRunIn(t, work, nil, "rm", "-rf", "clone", origin)
 	tryInstalled(t, filepath.Join(work, "knee"))
 }

@@ -81,7 +81,7 @@ func TestAPathOnWhichNothingWorksIsNoFinding(t *testing.T) {
 
 func TestAHuntDependsOnItsSeedAndNotOnItsCores(t *testing.T) {
 	hunt := func(jobs int) []Finding {
-		findings, err := Run(t.Context(), Options{CC: "cubic", Reference: "vegas", Goal: delay, Trials: 4, Seed: 2, Jobs: jobs})
+		findings, err := Run(t.Context(), Options{CC: "cubic", Reference: "vegas", Goal: delay, Trials: 4, Seed: 1, Jobs: jobs})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -35,11 +35,12 @@ func (c rateCase) addTo(t *table) {
 	var simulated, onTime []float64
 	for seed := 1; seed <= rounds; seed++ {
 		simulated = append(simulated, c.run("sim", seed).Links[0].Utilization)
-		if r := c.run("tun", seed); r.Fidelity.OK {
-			onTime = append(onTime, r.Links[0].Utilization)
-		} else {
-			log.Printf("%s at %v Gbit/s, seed %d: late: %q", c.cc, c.gigabits, seed, r.Warnings)
+		r := c.run("tun", seed)
+		if late := r.late(); late != nil {
+			log.Printf("%s at %v Gbit/s, seed %d: %v", c.cc, c.gigabits, seed, late)
+			continue
 		}
+		onTime = append(onTime, r.Links[0].Utilization)
 	}
 	holding, realTime := 0, "–"
 	for _, utilization := range onTime {

@@ -26,10 +26,11 @@ func runSeeds(scenario, mode string, seeds int) (results []result) {
 				defer keepAwake()()
 			}
 			r := runKnee(file, "--mode", mode, "--seed", strconv.Itoa(seed))
-			if r.late() != nil {
+			late := r.late()
+			if late != nil {
 				spin = !spin
 			}
-			return r, r.late()
+			return r, late
 		}))
 	}
 	return results

@@ -137,10 +137,18 @@ type Ack struct {
 
 	// Forward and Reverse are one-way times from the Sync option, valid if
 	// HasOTT. Each includes the offset between the two clocks, so may be
-	// negative; neither wraps. MinForward and MinReverse are the smallest
-	// so far, the handshake's included, so the excess over them is queueing delay.
+	// negative; neither wraps. MinForward and MinReverse are what they would be
+	// now on the empty path, so the excess over them is queueing delay. They
+	// follow the drift between the clocks, and so may rise as well as fall.
 	Forward, Reverse       time.Duration
 	MinForward, MinReverse time.Duration
+	// Drift is what the receiver's clock has gained on the sender's since the first ACK, and
+	// Skew how fast it gains, as a ratio. Both are estimates. To compare the one-way times of
+	// different moments, use Forward-Drift and Reverse+Drift.
+	Drift time.Duration
+	Skew  float64
+	// LowestForward is the smallest Forward so far, which is the base only if the clocks keep step.
+	LowestForward time.Duration
 	// PeerTimestamp is the peer's RFC 7323 clock, in ticks of unknown length,
 	// valid if HasPeerTimestamp.
 	PeerTimestamp uint32

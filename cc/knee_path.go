@@ -18,7 +18,8 @@ const (
 	kneeNoiseMargin = 1.5
 	// The window allows this long for delayed and bunched ACKs, at most.
 	kneeMaxAckWait = 0.05
-	kneeMaxDrift   = 600e-6
+	// A base that moves no faster than this, in seconds a second, is not that of a draining queue.
+	kneeCreep = 600e-6
 	// Knee flows leave a queue standing for this many seconds at most, and need as long to drain it.
 	kneeDrainTime = 1
 )
@@ -29,13 +30,13 @@ type kneePath struct {
 	setting float64 // the threshold parameter
 	oneWay  bool
 
-	// forward and reverse are counted from the first forward time, so the offset between the clocks is gone.
+	// forward and reverse are counted from the first forward time, and without the drift, so the clocks play no part.
 	forward, reverse delayFilter
 	origin           time.Duration
 	sampled          bool
 	// base and baseRTT are the forward and round-trip times of the empty path.
 	base, baseRTT float64
-	// fellAt is when the base last fell well under baseMark, faster than a clock drifts, by the time of sending.
+	// fellAt is when the base last fell well under baseMark, faster than kneeCreep, by the time of sending.
 	baseMark, fellAt float64
 
 	queue, reverseQueue float64
@@ -45,7 +46,7 @@ type kneePath struct {
 	lowest, highest     float64 // of the RTT, since watchSwing
 
 	filteredAt    float64
-	sent, arrival float64 // of the latest sample; arrival is by the receiver's clock
+	sent, arrival float64 // of the latest sample
 	sentBefore    float64 // of the sample before
 	lastSent      float64 // when the newest data acknowledged was sent, or the last pause ended
 	// lag is the longest that data has lately waited for its ACK, outside the forward queue.
@@ -105,21 +106,20 @@ func (p *kneePath) read(a *Ack) (forward, reverse float64, ok bool) {
 	if !p.sampled {
 		p.origin = a.Forward
 	}
-	return (a.Forward - p.origin).Seconds(), (a.Reverse + p.origin).Seconds(), a.HasOTT
+	return (a.Forward - a.Drift - p.origin).Seconds(), (a.Reverse + a.Drift + p.origin).Seconds(), a.HasOTT
 }
 
-// moveBase follows the drift between the clocks, which moves the two one-way
-// times and leaves their sum alone. So a direction without a queue pins the
-// other's base. While both have one, the base rises as fast as a clock might,
-// and each drain brings it back.
+// moveBase keeps both bases under the mean times. Under jitter the least of a mean is a chance low,
+// which would leave a queue that never drains. So on a noisy path the forward base creeps back up
+// while the reverse path shows such an excess.
 func (p *kneePath) moveBase(elapsed float64) {
 	forward, reverse := p.forward.mean, p.reverse.mean
-	if p.reverseQueue > p.setting/2 {
-		p.base += kneeMaxDrift * elapsed
-	}
 	p.baseRTT = min(p.baseRTT, forward+reverse)
+	if p.reverseQueue > p.setting/2 && p.noise > p.setting/10 {
+		p.base += kneeCreep * elapsed
+	}
 	p.base = min(max(p.base, p.baseRTT-reverse), forward)
-	if p.baseMark = max(p.baseMark-kneeMaxDrift*elapsed, p.base); p.base < p.baseMark-p.threshold()/2 {
+	if p.baseMark = max(p.baseMark-kneeCreep*elapsed, p.base); p.base < p.baseMark-p.threshold()/2 {
 		p.baseMark, p.fellAt = p.base, p.sent
 	}
 }
@@ -130,7 +130,7 @@ func (p *kneePath) readQueues() {
 		p.emptyAt = p.sent
 	}
 	p.reverseQueue = max(p.reverse.least-(p.baseRTT-p.base), 0)
-	rtt := p.forward.least + p.reverse.least // which neither the base nor a drifting clock moves
+	rtt := p.forward.least + p.reverse.least // which the base does not move
 	p.lowest, p.highest = min(p.lowest, rtt), max(p.highest, rtt)
 }
 

@@ -29,7 +29,7 @@ type oneWayMeter struct {
 func (m *oneWayMeter) sample(a *Ack) (delay time.Duration, ok bool) {
 	switch {
 	case a.HasOTT:
-		return a.Forward, true
+		return a.Forward - a.Drift, true
 	case !a.HasRTT:
 		return 0, false
 	case !a.HasPeerTimestamp:

@@ -88,13 +88,22 @@ func TestBBRCyclesOnARealPath(t *testing.T) {
 	wantBetween(t, "median queueing delay", r.Links[0].QueueDelay.P50, 0, 0.005)
 }
 
-func TestDriftTrackingOnARealPath(t *testing.T) {
-	utilization := func(spec, drift string) float64 {
-		return simulate(t, deepPath, forward(spec)+", clock_drift: "+drift).Links[0].Utilization
+func TestControllersKeepTheirRateUnderDrift(t *testing.T) {
+	goodput := func(spec, drift string) float64 {
+		return simtest.Run(t, fmt.Sprintf(`
+duration: 3m
+warmup: 1m
+sample_interval: off
+links: [{between: [left, right], forward: rate 5mbit delay 20ms limit 2bdp}]
+flows: [{cc: %q, clock_drift: %s}]`, spec, drift)).Goodput
 	}
-	exact := utilization("sync:detect=avg", "0ppm")
-	wantBetween(t, "utilisation with 1000 ppm ignored", utilization("sync:detect=avg", "1000ppm"), 0, exact/2)
-	wantNear(t, "utilisation with 1000 ppm tracked", utilization("sync:detect=avg,drift=track", "1000ppm"), exact, 0.02)
+	for _, spec := range []string{"sync", "sync:cuts=rtt", "sync:detect=avg", "lp", "ledbat:target=25ms", "santacruz", "knee"} {
+		exact := goodput(spec, "0ppm")
+		for _, drift := range []string{"500ppm", "-500ppm"} {
+			wantBetween(t, spec+"'s goodput at "+drift+", over that without", goodput(spec, drift)/exact, 0.95, math.Inf(1))
+		}
+	}
+	wantBetween(t, "that of the published Sync-TCP", goodput("sync:detect=avg,drift=ignore", "500ppm")/goodput("sync:detect=avg", "0ppm"), 0, 0.5)
 }
 
 func TestBBRWithoutSACKDoesNotOverestimateTheLink(t *testing.T) {

@@ -6,7 +6,7 @@
 // count decides whether the window grows, holds or shrinks over the next.
 //
 // Deviations:
-//   - The receiver's times come from the Sync option. Without it this is Reno.
+//   - The receiver's times come from the Sync option, less its clock's drift. Without it this is Reno.
 //   - The paper's retransmission rules, RTT estimate and ACK window are left out:
 //     recovery is the connection's. So is the initial window, where the paper has two segments.
 //
@@ -58,7 +58,7 @@ type santaCruz struct {
 	negotiated, started bool
 	// The changes in forward delay since an earlier segment sum to the excess over its delay.
 	baseDelay, delay time.Duration
-	// This interval began with an arrival at intervalStart, on the receiver's clock.
+	// This interval began with an arrival at intervalStart.
 	intervalStart time.Duration
 	arrived       int // bytes since
 	queued        float64
@@ -86,14 +86,15 @@ func (s *santaCruz) OnAck(a *Ack) {
 }
 
 func (s *santaCruz) measure(a *Ack) {
-	arrival := a.SentAt + a.Forward
+	forward := a.Forward - a.Drift
+	arrival := a.SentAt + forward
 	if !s.started {
-		s.started, s.baseDelay, s.intervalStart, s.arrived = true, a.Forward, arrival, 0
+		s.started, s.baseDelay, s.intervalStart, s.arrived = true, forward, arrival, 0
 	}
 	if s.fromLeast {
-		s.baseDelay = a.MinForward
+		s.baseDelay = a.MinForward - a.Drift
 	}
-	s.delay = a.Forward - s.baseDelay
+	s.delay = forward - s.baseDelay
 	if arrival <= s.intervalStart || !a.RoundStart && !s.InSlowStart() {
 		return
 	}

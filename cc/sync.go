@@ -17,7 +17,7 @@
 //     floor=0s is the published algorithm.
 //   - cuts=rtt allows one decrease per round trip, not one per trend. That cannot
 //     outweigh slow start's doubling, so it implies slow_start=end.
-//   - drift=track removes clock skew (sync_drift.go).
+//   - The base delay follows the drift between the clocks. drift=ignore is the published algorithm.
 
 package cc
 
@@ -38,7 +38,7 @@ func init() {
 			algo.Choice("cuts", []string{"trend", "rtt"}, "Let react=mix cut the window at every trend, as published, or once per RTT"),
 			algo.Choice("slow_start", []string{"auto", "continue", "end", "exempt"},
 				"Slow start continues after an early cut, ends at it, or is exempt from cuts; auto is end with one cut per RTT, and otherwise continue"),
-			algo.Choice("drift", []string{"ignore", "track"}, "Keep the smallest one-way time for ever, as published, or follow the clocks' skew"),
+			algo.Choice("drift", []string{"track", "ignore"}, "Follow the clocks' skew, or keep the smallest one-way time for ever, as published"),
 			algo.Duration("floor", 500*time.Microsecond, 0, time.Second, "Queueing delays under this count as zero"),
 			algo.Duration("threshold", syncAvgThreshold, time.Microsecond, time.Minute, "Average delay at which detect=avg signals congestion"),
 		},

@@ -43,7 +43,7 @@ type syncDetector struct {
 	kind       syncDetectorKind
 	floor      time.Duration
 	trackDrift bool
-	drift      driftTracker
+	skew       float64
 	sawLoss    bool
 
 	delay, previous time.Duration // the last two queueing delays
@@ -101,15 +101,16 @@ func (d *syncDetector) observe(a *Ack) (newTrend bool) {
 }
 
 func (d *syncDetector) measure(a *Ack) {
-	minOTT := a.MinForward
+	forward, minOTT := a.Forward, a.LowestForward
 	if d.trackDrift {
-		minOTT = d.drift.baseline(a)
-	} else if d.kind == detectPQlen && d.samples > 0 {
+		forward, minOTT, d.skew = a.Forward-a.Drift, a.MinForward-a.Drift, a.Skew
+	}
+	if d.kind == detectPQlen && d.samples > 0 {
 		// PQlen's range is the largest one-way time minus the smallest, so a new minimum widens it.
 		d.largest += d.minOTT - minOTT
 	}
 	d.minOTT = minOTT
-	d.previous, d.delay = d.delay, a.Forward-minOTT
+	d.previous, d.delay = d.delay, forward-minOTT
 	if d.delay < d.floor {
 		d.delay = 0
 	}
@@ -157,7 +158,7 @@ func (d *syncDetector) appendGauges(dst []algo.Gauge) []algo.Gauge {
 		dst = append(dst, gauge("threshold_seconds", d.threshold.Seconds()))
 	}
 	if d.trackDrift {
-		dst = append(dst, gauge("skew_ratio", d.drift.skew))
+		dst = append(dst, gauge("skew_ratio", d.skew))
 	}
 	return dst
 }

@@ -183,35 +183,3 @@ func TestSyncIsRenoWithoutTheOption(t *testing.T) {
 	wantNear(t, "window", f.Window(), reno.Window(), 0)
 	wantNear(t, "reno_fallback", f.Gauge("reno_fallback"), 1, 0)
 }
-
-func TestSyncTracksDrift(t *testing.T) {
-	for _, c := range []struct {
-		spec             string
-		skew             float64
-		forward, reverse time.Duration // queues that stand from 10 s on
-		want             float64       // ms
-	}{
-		{"sync:react=none", 500e-6, 0, 0, 30},
-		{"sync:react=none,drift=track", 500e-6, 0, 0, 0},
-		{"sync:react=none,drift=track", 500e-6, 20 * ms, 0, 20},
-		{"sync:react=none,drift=track", -500e-6, 20 * ms, 0, 20},
-		{"sync:react=none,drift=track", 500e-6, 0, 40 * ms, 0},
-		{"sync:react=none,drift=track", 0, 20 * ms, 0, 20},
-	} {
-		f := flowAt(c.spec, 10)
-		smallest := time.Hour
-		f.Edit = func(a *cc.Ack) {
-			drift := time.Duration(c.skew * float64(a.Now))
-			a.Forward, a.Reverse, a.Credit = a.Forward+drift, a.Reverse-drift, 0
-			if a.Now > 10*time.Second {
-				a.Forward, a.Reverse = a.Forward+c.forward, a.Reverse+c.reverse
-			}
-			smallest = min(smallest, a.Forward)
-			a.MinForward = smallest
-		}
-		for f.Now < time.Minute {
-			f.Ack(baseRTT)
-		}
-		wantNear(t, fmt.Sprint("queueing delay after a minute with ", c), 1000*f.Gauge("delay_signal_seconds"), c.want, 0.1)
-	}
-}

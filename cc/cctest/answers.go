@@ -13,7 +13,7 @@ import (
 )
 
 func withoutSync(a *cc.Ack) {
-	a.HasOTT, a.Forward, a.Reverse, a.MinForward, a.MinReverse = false, 0, 0, 0, 0
+	a.HasOTT, a.Forward, a.Reverse, a.MinForward, a.MinReverse, a.LowestForward = false, 0, 0, 0, 0, 0
 }
 
 var connections = []struct {

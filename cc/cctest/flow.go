@@ -115,7 +115,7 @@ func (f *Flow) Ack(rtt time.Duration) (roundStart bool) {
 	f.ack = cc.Ack{
 		Now: f.Now, Bytes: MSS, Segments: 1, PriorInFlight: inFlight * MSS, InFlight: (inFlight - 1) * MSS,
 		RTT: rtt, HasRTT: true, MinRTT: f.minRTT, SmoothedRTT: f.smoothed, SentAt: f.Now - rtt,
-		Forward: rtt - reverse, Reverse: reverse, MinForward: f.minRTT - reverse, MinReverse: reverse, HasOTT: true,
+		Forward: rtt - reverse, Reverse: reverse, MinForward: f.minRTT - reverse, MinReverse: reverse, LowestForward: f.minRTT - reverse, HasOTT: true,
 		Interval: max(f.Now-segment.at, rtt), Delivered: f.delivered, PriorDelivered: segment.delivered,
 		InFlightAtSend: segment.inFlight, LostSinceSend: f.lost - segment.lost,
 		RoundStart: roundStart, InRecovery: f.inRecovery, AfterTimeout: f.timedOut,

@@ -36,7 +36,7 @@ func checkClockOffset(create newController) error {
 		err := compare(create, func() *Flow {
 			f := NewFlow(create(), pathRTT)
 			f.Edit = func(a *cc.Ack) {
-				a.Forward, a.MinForward = a.Forward+offset, a.MinForward+offset
+				a.Forward, a.MinForward, a.LowestForward = a.Forward+offset, a.MinForward+offset, a.LowestForward+offset
 				a.Reverse, a.MinReverse = a.Reverse-offset, a.MinReverse-offset
 			}
 			return f

@@ -47,23 +47,26 @@ func middleOf(bucket int) time.Duration {
 }
 
 // Add counts one time. A negative time counts as zero.
-func (h *Histogram) Add(d time.Duration) {
+func (h *Histogram) Add(d time.Duration) { h.AddMany(d, 1) }
+
+// AddMany counts one time n times over. N is above zero.
+func (h *Histogram) AddMany(d time.Duration, n uint32) {
 	d = max(d, 0)
 	if d < h.min || h.count == 0 {
 		h.min = d
 	}
 	h.max = max(h.max, d)
-	h.count++
-	h.sum += float64(d)
+	h.count += uint64(n)
+	h.sum += float64(d) * float64(n)
 	bucket := bucketOf(d)
 	if at := bucket >> pageBits; at != h.recentAt || h.recent == nil {
 		h.recent, h.recentAt = h.page(at), at
 	}
-	if counter := &h.recent[bucket&(pageSize-1)]; *counter != math.MaxUint32 {
-		*counter++
+	if counter := &h.recent[bucket&(pageSize-1)]; *counter <= math.MaxUint32-n {
+		*counter += n
 		return
 	}
-	h.addToBucket(bucket, 1)
+	h.addToBucket(bucket, uint64(n))
 }
 
 // AddZeros counts n times of zero.

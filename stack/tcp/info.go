@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/algo"
+	"github.com/knee-tcp/knee/internal/histogram"
 )
 
 type counters struct {
@@ -15,6 +16,9 @@ type counters struct {
 	bytesMarked                     int64
 	firstSent, lastReceived         time.Duration
 }
+
+// An Average has the count, the sum and the largest of some times.
+type Average = histogram.Average
 
 // Info is a snapshot of a connection, in the manner of TCP_INFO. Sizes are
 // bytes of payload and rates are bits per second.
@@ -42,16 +46,24 @@ type Info struct {
 
 	// Forward and Reverse are the latest one-way times, valid if HasOTT. They
 	// include the offset between the clocks. ForwardQueue and ReverseQueue are
-	// their excess over the smallest seen, in which the offset cancels.
+	// their excess over the empty path's, in which the offset and its drift cancel.
 	HasOTT                     bool
 	Forward, Reverse           time.Duration
 	ForwardQueue, ReverseQueue time.Duration
 	// Incoming and IncomingQueue are the same for the data that we receive, valid if HasIncoming.
 	HasIncoming             bool
 	Incoming, IncomingQueue time.Duration
+	// These sum the queues of all samples so far. The difference of two snapshots gives an interval's mean.
+	ForwardQueues, ReverseQueues, IncomingQueues Average
+	// ClockSkew is how much faster the peer's clock runs than ours, as a ratio. It is valid
+	// if HasClockSkew, which takes the Sync option and at least two seconds of data.
+	HasClockSkew bool
+	ClockSkew    float64
 
 	// BytesSent counts each byte once. BytesReceived counts in-order data.
 	BytesSent, BytesAcked, BytesRetransmitted, BytesReceived int64
+	// BytesHeld have come out of order, and wait for those before them.
+	BytesHeld int64
 	// SegmentsSent counts wire-sized data segments, Retransmits included.
 	// AcksSent counts segments that only acknowledge.
 	SegmentsSent, Retransmits, AcksSent int64
@@ -84,16 +96,13 @@ func (c *Conn) Info() Info {
 		RTT: c.rtt.latest, MinRTT: c.rtt.least, SmoothedRTT: c.rtt.smoothed, RTTVariance: c.rtt.variance,
 		RTO: min(c.rto()<<c.rtt.backoff, maxRTO),
 
-		HasOTT: t.forward.known, Forward: t.forward.latest, Reverse: t.reverse.latest,
-		ForwardQueue: t.forward.queue(), ReverseQueue: t.reverse.queue(),
-		HasIncoming: t.incoming.known, Incoming: t.incoming.latest, IncomingQueue: t.incoming.queue(),
-
 		BytesSent: min(s.next, s.end) - 1, BytesAcked: max(min(s.una, s.end)-1, 0),
-		BytesRetransmitted: n.bytesRetransmitted, BytesReceived: c.rcv.dataEnd() - 1,
+		BytesRetransmitted: n.bytesRetransmitted, BytesReceived: c.rcv.dataEnd() - 1, BytesHeld: c.rcv.held.size(),
 		SegmentsSent: n.segmentsSent, Retransmits: n.retransmits, AcksSent: n.acksSent,
 		Timeouts: n.timeouts, TailProbes: n.tailProbes, Reductions: n.reductions, Undos: n.undos,
 		BytesMarked: n.bytesMarked, FirstSent: n.firstSent, LastReceived: n.lastReceived,
 	}
+	t.describe(&info)
 	if agreed {
 		c.ecn.describe(&info)
 	}
@@ -102,6 +111,9 @@ func (c *Conn) Info() Info {
 	}
 	return info
 }
+
+// OwnClockSkew is how much faster our clock runs than the peer's.
+func (i *Info) OwnClockSkew() float64 { return 1/(1+i.ClockSkew) - 1 }
 
 // AppendControllerGauges appends the controller's gauges, once the handshake has started it.
 func (c *Conn) AppendControllerGauges(dst []algo.Gauge) []algo.Gauge {

@@ -1,6 +1,7 @@
 package tcp
 
 import (
+	"math"
 	"time"
 
 	"github.com/knee-tcp/knee/cc"
@@ -14,25 +15,28 @@ type oneWayTime struct {
 	known         bool
 }
 
-// add unwraps each sample against the last, because the offset between the
+// unwrap reads a sample against the last, because the offset between the
 // clocks may put them anywhere in 32 bits.
+func (o *oneWayTime) unwrap(micros int32) time.Duration {
+	return o.latest + time.Duration(micros-o.micros)*time.Microsecond
+}
+
 func (o *oneWayTime) add(micros int32) {
-	o.latest += time.Duration(micros-o.micros) * time.Microsecond
+	o.latest = o.unwrap(micros)
 	if !o.known || o.latest < o.least {
 		o.least = o.latest
 	}
 	o.micros, o.known = micros, true
 }
 
-func (o *oneWayTime) queue() time.Duration { return o.latest - o.least }
-
 // openingBase lets the handshake bound the forward base. When flows start
 // together, the SYN may be all of theirs that ever meets an empty queue. A full
 // segment would have taken one transmission time more, which the closest
 // spacing of the first arrivals reveals; without that the queue would never read zero.
 type openingBase struct {
-	micros      int32  // the handshake's one-way time
-	lastArrival uint32 // on the peer's clock
+	at          time.Duration
+	micros      [2]int32 // the handshake's one-way times
+	lastArrival uint32   // on the peer's clock
 	acksLeft    uint8
 }
 
@@ -40,18 +44,16 @@ const openingAcks = 32
 
 func (t *timestamps) noteHandshake(s *segment) {
 	if t.sync && s.hasOption(option.HasSync) && s.options.Sync.HasEcho() {
-		t.opening = openingBase{micros: s.options.Sync.OTT, acksLeft: openingAcks}
-		t.reverse.add(t.answer.OTT)
+		t.opening = openingBase{at: s.arrived, micros: [2]int32{s.options.Sync.OTT, t.answer.OTT}, acksLeft: openingAcks}
 	}
 }
 
-// bound lowers the forward base by what an ACK of the given size shows.
-func (b *openingBase) bound(forward *oneWayTime, answer option.Sync, bytes, mss int) {
+// bound lowers the bases by what an ACK of the given size shows.
+func (b *openingBase) bound(path *oneWayPath, answer option.Sync, bytes, mss int) {
 	arrival := answer.Echo + uint32(answer.OTT)
 	if gap := int32(arrival - b.lastArrival); b.acksLeft < openingAcks && gap >= 0 && bytes >= mss {
-		handshake := forward.latest + time.Duration(b.micros-forward.micros)*time.Microsecond
-		transmission := time.Duration(int64(gap)*int64(mss)/int64(bytes)) * time.Microsecond
-		forward.least = min(forward.least, handshake+transmission)
+		transmission := int32(int64(gap) * int64(mss) / int64(bytes))
+		path.recall(b.at, b.micros[outward]+transmission, b.micros[inward])
 	}
 	b.lastArrival = arrival
 	b.acksLeft--
@@ -65,12 +67,52 @@ func (t *timestamps) sampleOneWay(s *segment, mss int, sample *cc.Ack) {
 	if !t.sync || !s.hasOption(option.HasSync) || !s.options.Sync.HasEcho() {
 		return
 	}
-	t.forward.add(s.options.Sync.OTT)
-	t.reverse.add(t.answer.OTT)
-	if t.opening.acksLeft > 0 {
-		t.opening.bound(&t.forward, s.options.Sync, sample.Bytes, mss)
+	if t.sending == nil {
+		t.sending = new(oneWayPath)
 	}
+	path := t.sending
+	if t.opening.acksLeft > 0 {
+		t.opening.bound(path, s.options.Sync, sample.Bytes, mss)
+	}
+	limit := Never
+	if sample.HasRTT {
+		limit = sample.RTT - sample.MinRTT
+	}
+	path.add(s.arrived, s.options.Sync, t.answer.OTT, limit)
+	out, in := &path.ways[outward], &path.ways[inward]
+	out.queues.AddMany(out.queue, uint32(max(sample.Segments, 1)))
+	in.queues.Add(in.queue)
 	sample.HasOTT = true
-	sample.Forward, sample.MinForward = t.forward.latest, t.forward.least
-	sample.Reverse, sample.MinReverse = t.reverse.latest, t.reverse.least
+	sample.Forward, sample.MinForward, sample.LowestForward = out.latest, out.latest-out.queue, out.least
+	sample.Reverse, sample.MinReverse = in.latest, in.latest-in.queue
+	sample.Drift, sample.Skew = time.Duration(math.Round(path.gain)), path.clocks.skew
+}
+
+// sampleIncoming times a segment of the peer's data, which has an echo.
+func (t *timestamps) sampleIncoming(s *segment) {
+	if t.receiving == nil {
+		t.receiving = new(oneWayPath)
+	}
+	t.receiving.add(s.arrived, s.options.Sync, t.answer.OTT, Never)
+	in := &t.receiving.ways[inward]
+	in.queues.Add(in.queue)
+}
+
+// describe fills in the one-way times of a snapshot. The skew is that of the way with the later data.
+func (t *timestamps) describe(info *Info) {
+	var skewAt float64
+	for _, path := range [...]*oneWayPath{t.receiving, t.sending} {
+		if path != nil && path.clocks.known && path.at >= skewAt {
+			info.HasClockSkew, info.ClockSkew, skewAt = true, path.clocks.skew, path.at
+		}
+	}
+	if info.HasOTT = t.sending != nil; info.HasOTT {
+		out, in := &t.sending.ways[outward], &t.sending.ways[inward]
+		info.Forward, info.ForwardQueue, info.ForwardQueues = out.latest, out.queue, out.queues
+		info.Reverse, info.ReverseQueue, info.ReverseQueues = in.latest, in.queue, in.queues
+	}
+	if info.HasIncoming = t.receiving != nil; info.HasIncoming {
+		in := &t.receiving.ways[inward]
+		info.Incoming, info.IncomingQueue, info.IncomingQueues = in.latest, in.queue, in.queues
+	}
 }

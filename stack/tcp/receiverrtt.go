@@ -31,9 +31,12 @@ func (c *Conn) sampleReceiverRTT(now time.Duration, s *segment) {
 			c.setTimer(timerRTTProbe, max(now, r.roundTrip.probedAt+rttProbeInterval))
 		}
 	case t.sync:
-		t.incoming.add(t.answer.OTT)
+		if !s.options.Sync.HasEcho() {
+			return
+		}
+		t.sampleIncoming(s)
 		// The two one-way times add up to a round trip that holds no waiting.
-		if sum := s.options.Sync.OTT + t.answer.OTT; sum >= 0 && s.options.Sync.HasEcho() {
+		if sum := s.options.Sync.OTT + t.answer.OTT; sum >= 0 {
 			r.addRTTSample(time.Duration(sum) * time.Microsecond)
 		}
 	case echo != r.roundTrip.lastEcho:

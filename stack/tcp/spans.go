@@ -19,6 +19,13 @@ func (s *spanSet) len() int    { return len(s.storage) - s.head }
 func (s *spanSet) first() span { return s.storage[s.head] }
 func (s *spanSet) last() span  { return s.storage[len(s.storage)-1] }
 
+func (s *spanSet) size() (bytes int64) {
+	for _, one := range s.storage[s.head:] {
+		bytes += one.end - one.start
+	}
+	return bytes
+}
+
 func (s *spanSet) removeFirst() {
 	const keptCapacity = 4096
 	s.head++

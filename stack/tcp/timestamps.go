@@ -21,10 +21,10 @@ type timestamps struct {
 	offset, echoBias time.Duration
 	drift            float64
 
-	forward, reverse oneWayTime // of our data and its ACKs
-	opening          openingBase
-	incoming         oneWayTime // of the peer's data
-	echoed           oneWayTime // of the segment that we echo, if hidesQueue
+	// Our data and the peer's are timed apart, since a full segment takes longer than an ACK.
+	sending, receiving *oneWayPath // nil until there is a sample
+	opening            openingBase
+	echoed             oneWayTime // of the segment that we echo, if hidesQueue
 }
 
 func (t *timestamps) init(epoch time.Duration, cfg *Config, controller cc.Controller) {
@@ -65,7 +65,7 @@ func (t *timestamps) ticks(at time.Duration) uint32 {
 
 // stamp adds the option to an outgoing segment.
 func (t *timestamps) stamp(now time.Duration, options *option.Set) {
-	hidden := t.echoed.queue()
+	hidden := t.echoed.latest - t.echoed.least
 	if t.sync {
 		options.Has |= option.HasSync
 		options.Sync = option.FirstSync(t.micros(now))

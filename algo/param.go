@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/knee-tcp/knee/internal/base/units"
 )
 
 // A Param describes one parameter. Make it with Number, Integer, Duration,
@@ -59,7 +61,7 @@ func Integer(name, unit string, def, low, high int, help string) Param {
 // Duration declares a time parameter that lies between low and high, inclusive.
 func Duration(name string, def, low, high time.Duration, help string) Param {
 	parse := func(text string) (value, error) {
-		d, err := time.ParseDuration(strings.ReplaceAll(text, " ", ""))
+		d, err := units.ParseDuration(text)
 		if err != nil || d < low || d > high {
 			return value{}, fmt.Errorf("want a time with a unit, from %v to %v", low, high)
 		}

@@ -17,12 +17,12 @@ func testRegistry() *Registry[Args] {
 }
 
 func TestParseIgnoresCaseAndSpacesAndFillsDefaults(t *testing.T) {
-	spec, err := testRegistry().Parse(" Fancy : Threshold = 50 MS, cuts=RTT,loud=yes,")
+	spec, err := testRegistry().Parse(" Fancy : Threshold = 50 MSEC, cuts=RTT,loud=yes,")
 	if err != nil {
 		t.Fatal(err)
 	}
 	a := spec.New()
-	if spec.String() != "fancy:threshold=50ms,cuts=rtt,loud=yes" || spec.Name() != "fancy" || a.Duration("threshold") != 50*time.Millisecond ||
+	if spec.String() != "fancy:threshold=50msec,cuts=rtt,loud=yes" || spec.Name() != "fancy" || a.Duration("threshold") != 50*time.Millisecond ||
 		a.Choice("cuts") != "rtt" || !a.Flag("loud") || a.Number("delta") != 0.8 || a.Integer("count") != 2 {
 		t.Errorf("read %s as %+v", spec, a)
 	}

@@ -186,7 +186,7 @@ func (f *clientFlags) runClient(c *cobra.Command, host string) error {
 		if f.out == "" {
 			return client.Run(c.Context())
 		}
-		r.Recorder = r.Record(true)
+		r.Recorder = r.Record(f.out)
 		return saveTest(c, folder, r.Recorder, client.Run(c.Context()))
 	})
 }
@@ -198,6 +198,11 @@ func saveTest(c *cobra.Command, folder *resultFolder, recorder *endpoint.Recorde
 		return failure
 	}
 	r.Interrupted = failure != nil
+	if failure == nil { // a test ends by resetting its streams
+		for i := range r.Flows {
+			r.Flows[i].Error = ""
+		}
+	}
 	if r.Interrupted && c.Context().Err() == nil {
 		r.Warnings = append(r.Warnings, "the test failed: "+failure.Error())
 	}

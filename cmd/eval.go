@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/knee-tcp/knee/cc"
+	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/study/eval"
 	"github.com/knee-tcp/knee/internal/study/summary"
 	"github.com/knee-tcp/knee/internal/study/sweep"
@@ -131,6 +132,7 @@ func controllersNamed(args []string) (specs []string, err error) {
 			for _, a := range cc.List() {
 				named = append(named, a.Name)
 			}
+			named = append(named, scenario.DefaultCC)
 		} else if spec, err := cc.Parse(arg); err == nil {
 			named = []string{spec.String()}
 		} else {

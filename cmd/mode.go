@@ -46,9 +46,9 @@ func runIn(ctx context.Context, mode string, s *scenario.Scenario, options colle
 }
 
 // sweepDriver makes the runs of a sweep in a mode that chooseMode returned.
-func sweepDriver(mode string, allowCommands bool) sweep.Driver {
+func sweepDriver(mode, dir string, allowCommands bool) sweep.Driver {
 	return func(ctx context.Context, s *scenario.Scenario, progress func(float64)) (*result.Result, error) {
-		r, err := runIn(ctx, mode, s, collect.Options{Series: true, OnProgress: progress, AllowCommands: allowCommands})
+		r, err := runIn(ctx, mode, s, collect.Options{Series: true, SpoolDir: dir, OnProgress: progress, AllowCommands: allowCommands})
 		if err != nil {
 			return nil, err
 		}

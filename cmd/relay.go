@@ -105,7 +105,7 @@ func (f *relayFlags) run(c *cobra.Command, _ []string) error {
 	defer r.endpoint.Close()
 	r.endpoint.Notices, r.service = r.notices, r.endpoint.NewRelay()
 	if f.out != "" || f.metrics != "" {
-		r.endpoint.Recorder = r.endpoint.Record(f.out != "")
+		r.endpoint.Recorder = r.endpoint.Record(f.out)
 	}
 	if f.metrics != "" {
 		server, err := monitor.Serve(f.metrics, r.endpoint.Recorder.Snapshot)

@@ -3,6 +3,7 @@ package cmd
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -19,6 +20,18 @@ const maxSummaryFlows = 16
 type textTable [][]string
 
 func (t *textTable) add(cells ...string) { *t = append(*t, cells) }
+
+// dropIfEmpty takes out those of the named columns that have no value.
+func (t textTable) dropIfEmpty(names ...string) {
+	for _, name := range names {
+		column := slices.Index(t[0], name)
+		if !slices.ContainsFunc(t[1:], func(row []string) bool { return row[column] != noValue }) {
+			for i, row := range t {
+				t[i] = slices.Delete(row, column, column+1)
+			}
+		}
+	}
+}
 
 func (t textTable) print(w io.Writer) {
 	if len(t) < 2 {
@@ -58,7 +71,7 @@ func printSummary(w io.Writer, r *result.Result) error {
 
 func formatCount(n int64) string { return strconv.FormatInt(n, 10) }
 
-func formatIfSet(value *float64, format func(float64) string) string {
+func formatIfSet[T float64 | int64](value *T, format func(T) string) string {
 	if value == nil {
 		return noValue
 	}
@@ -84,31 +97,28 @@ func formatTransit(d *result.Dist) string {
 }
 
 func flowTable(flows []result.Flow) textTable {
-	t := textTable{{"flow", "cc", "received", "goodput", "RTT mean / p95", "fwd queue mean / p95", "retrans", "timeouts", "finished in"}}
-	anyFinished := false
+	t := textTable{{"flow", "cc", "received", "goodput", "RTT mean / p95", "fwd queue mean / p95", "retrans", "probes", "timeouts", "finished in", "clock skew"}}
 	for i := range flows {
 		f := &flows[i]
-		received := units.FormatSize(f.BytesReceived)
+		received, skew := units.FormatSize(f.BytesReceived), noValue
 		if f.Intact != nil {
 			received += map[bool]string{true: " intact", false: " DAMAGED"}[*f.Intact]
 		}
-		anyFinished = anyFinished || f.Completion != nil
-		t.add(f.Name, f.CC, received, units.FormatRate(f.Goodput), formatTransit(&f.RTT), formatDist(f.ForwardQueue),
-			formatCount(f.Retransmits), formatCount(f.Timeouts), formatIfSet(f.Completion, units.FormatSeconds))
-	}
-	if !anyFinished { // the last column would be empty
-		for i, row := range t {
-			t[i] = row[:len(row)-1]
+		if f.ClockSkew != nil && *f.ClockSkew != 0 {
+			skew = fmt.Sprintf("%+.1f ppm", *f.ClockSkew)
 		}
+		t.add(f.Name, f.CC, received, units.FormatRate(f.Goodput), formatTransit(&f.RTT), formatDist(f.ForwardQueue),
+			formatCount(f.Retransmits), formatIfSet(f.Probes, formatCount), formatCount(f.Timeouts), formatIfSet(f.Completion, units.FormatSeconds), skew)
 	}
+	t.dropIfEmpty("finished in", "clock skew")
 	return t
 }
 
 func groupTable(groups []result.Group) textTable {
-	t := textTable{{"group", "cc", "connections", "goodput", "fairness", "retrans", "timeouts", "finished in"}}
+	t := textTable{{"group", "cc", "connections", "goodput", "fairness", "retrans", "probes", "timeouts", "finished in"}}
 	for _, g := range groups {
 		t.add(g.Name, g.CC, strconv.Itoa(g.Connections), units.FormatRate(g.Goodput), formatIfSet(g.Fairness, formatFairness),
-			formatCount(g.Retransmits), formatCount(g.Timeouts), formatIfSet(g.Completion, units.FormatSeconds))
+			formatCount(g.Retransmits), formatIfSet(g.Probes, formatCount), formatCount(g.Timeouts), formatIfSet(g.Completion, units.FormatSeconds))
 	}
 	return t
 }
@@ -177,7 +187,11 @@ func linkTable(links []result.Link) textTable {
 		if len(links) > showAll && l.Utilization < busy && l.Dropped == 0 && l.Marked == 0 {
 			continue
 		}
-		t.add(l.Name(), units.FormatPercent(l.Utilization), formatCount(l.Delivered), formatCount(l.Dropped), formatMarks(l),
+		utilization := noValue
+		if l.HasUtilization() {
+			utilization = units.FormatPercent(l.Utilization)
+		}
+		t.add(l.Name(), utilization, formatCount(l.Delivered), formatCount(l.Dropped), formatMarks(l),
 			fmt.Sprintf("%.1f packets", l.QueueMean), formatDist(&l.QueueDelay))
 	}
 	return t

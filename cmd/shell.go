@@ -133,12 +133,13 @@ func (f *shellFlags) parseProxy(c *cobra.Command, config *bridge.Config) error {
 	if f.mtu < leastStackMTU {
 		return fmt.Errorf("--mtu %d: with --cc, want %d or more", f.mtu, leastStackMTU)
 	}
-	config.Proxy = &emulator.Proxy{CC: f.congestion, Ack: f.ack, ECN: f.ecn, Measure: f.out != "" || f.metrics != "" || f.summary}
+	config.ListFlows = f.out != "" || f.summary
+	config.Proxy = &emulator.Proxy{CC: f.congestion, Ack: f.ack, ECN: f.ecn, Measure: config.ListFlows || f.metrics != ""}
 	return parseAlgorithms(new(tcp.Config), f.congestion, f.ack)
 }
 
 func (f *shellFlags) claimFolder(options *collect.Options) (*resultFolder, error) {
-	options.Series = f.out != ""
+	options.Series, options.SpoolDir = f.out != "", f.out
 	if f.pcap {
 		if f.out == "" {
 			return nil, errPcapNeedsOut

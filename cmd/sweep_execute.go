@@ -42,7 +42,7 @@ func (f *sweepFlags) carryOut(c *cobra.Command, plan *sweep.Plan, dir string, co
 func (f *sweepFlags) execute(c *cobra.Command, plan *sweep.Plan, dir, command string) (*summary.Summary, error) {
 	name, options := plan.File.Name, f.options
 	options.Dir, options.Notices = dir, c.ErrOrStderr()
-	options.Driver = sweepDriver(f.variant.Mode, f.allowCommands)
+	options.Driver = sweepDriver(f.variant.Mode, dir, f.allowCommands)
 	tally, err := plan.Execute(c.Context(), options)
 	if errors.Is(err, context.Canceled) {
 		return nil, fmt.Errorf("%s: stopped; finished runs are kept in %s, and the same command resumes", name, dir)

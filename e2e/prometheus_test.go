@@ -47,13 +47,28 @@ func dashboardQueries(t *testing.T) (queries []string) {
 	return queries
 }
 
+func startPrometheus(t *testing.T, ns *testenv.Namespace, config string) {
+	startJob(t, ns, "prometheus", "--config.file", config, "--storage.tsdb.path", t.TempDir(), "--web.listen-address", "127.0.0.1:9090").await("Server is ready")
+}
+
+func awaitSeries(t *testing.T, ns *testenv.Namespace, query string) {
+	t.Helper()
+	var answer string
+	if !pollUntil(func() bool {
+		answer = ns.Run("curl", "-sS", "--noproxy", "*", "--fail-with-body", "127.0.0.1:9090/api/v1/query", "--data-urlencode", "query="+query)
+		return strings.Contains(answer, `"value":`)
+	}) {
+		t.Fatalf("no series answers %s: %s", query, answer)
+	}
+}
+
 func TestPrometheusScrapesARun(t *testing.T) {
 	t.Parallel()
 	ns := testenv.NewNamespace(t)
 	promtool, config := testenv.Program(t, "promtool"), savePrinted(t, "prometheus", "prometheus.yml")
 	ns.Run(promtool, "check", "config", config)
 	startJob(t, ns, "knee", "run", "testdata/monitored.yaml", "--mode", "tun", "--metrics", "9464").await("metrics at")
-	startJob(t, ns, "prometheus", "--config.file", config, "--storage.tsdb.path", t.TempDir(), "--web.listen-address", "127.0.0.1:9090").await("Server is ready")
+	startPrometheus(t, ns, config)
 
 	for _, query := range append([]string{
 		`changes(knee_tcp_cwnd_bytes{flow="bulk"}[1m]) > 2`,
@@ -61,13 +76,7 @@ func TestPrometheusScrapesARun(t *testing.T) {
 		`knee_tcp_ott_seconds{flow="bulk",direction="reverse"} >= 0.019`, // the link's delay
 		`knee_workload_connections_completed_total{flow="pages"} > 0`,
 	}, dashboardQueries(t)...) {
-		var answer string
-		if !pollUntil(func() bool {
-			answer = ns.Run("curl", "-sS", "--noproxy", "*", "--fail-with-body", "127.0.0.1:9090/api/v1/query", "--data-urlencode", "query="+query)
-			return strings.Contains(answer, `"value":`)
-		}) {
-			t.Fatalf("no series answers %s: %s", query, answer)
-		}
+		awaitSeries(t, ns, query)
 	}
 
 	lint := exec.Command(promtool, "check", "metrics")
@@ -93,4 +102,14 @@ func TestServerAndClientExportTheirStreams(t *testing.T) {
 			t.Errorf("no %s in:\n%s", want, metrics)
 		}
 	}
+}
+
+func TestPrometheusSeesTheSkewAndNoQueueFromIt(t *testing.T) {
+	t.Parallel()
+	ns := testenv.NewNamespace(t)
+	startJob(t, ns, "knee", "run", "--mode", "tun", "--metrics", "9464", "-t", "10m", "--link", "rate 20mbit delay 10ms",
+		"--set", "hosts.right.clock_drift=500ppm", "--set", "flows.0.rate=2mbit").await("metrics at")
+	startPrometheus(t, ns, savePrinted(t, "prometheus", "prometheus.yml"))
+	awaitSeries(t, ns, `abs(knee_tcp_clock_skew_ratio - 0.0005) < 0.00005`)
+	awaitSeries(t, ns, `knee_tcp_queue_delay_seconds{direction="forward"} < 0.001 and knee_tcp_ott_seconds - min_over_time(knee_tcp_ott_seconds[5m]) > 0.003`)
 }

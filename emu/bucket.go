@@ -21,11 +21,15 @@ type tokens struct {
 // ready returns when, from now on, there are tokens for a packet. One larger than the bucket needs a full bucket.
 func (t *tokens) ready(b *bucket, now time.Duration, size int) time.Duration {
 	t.refill(b, now)
-	lacking := t.missing - float64(max(b.burst-int64(b.framing.cost(size)), 0))
+	lacking := t.lacking(b, size)
 	if lacking <= 0 {
 		return now
 	}
 	return now + time.Duration(math.Ceil(lacking*8e9/b.rate))
+}
+
+func (t *tokens) lacking(b *bucket, size int) float64 {
+	return t.missing - float64(max(b.burst-int64(b.framing.cost(size)), 0))
 }
 
 // spend takes a packet's tokens at a time that ready returned.

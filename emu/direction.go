@@ -36,7 +36,7 @@ type direction struct {
 	line       delayLine
 	scheduled  time.Duration // its entry in the agenda
 	lastDue    time.Duration // the latest due time so far, without host noise
-	spell      overflowSpell
+	overflows  overflows
 
 	counters Counters
 	meter    meter
@@ -166,6 +166,7 @@ func (d *direction) runArrears(now time.Duration) {
 
 func (d *direction) enqueue(now time.Duration, p *Packet) {
 	q := &d.queue
+	p.bulk = d.overflows.runs != nil && d.overflows.note(d.counters.Arrived, p)
 	if q.packets == 0 {
 		d.sender.wake(now)
 		if d.sender.free == now && d.discipline == nil && d.phase.state == up {
@@ -233,9 +234,11 @@ func (d *direction) transmit(now, waited time.Duration, p *Packet) {
 		d.transmitShaped(now, now-waited, p)
 		return
 	}
-	sent := d.sender.send(d.phase.framing.cost(p.Size))
+	cost := d.phase.framing.cost(p.Size)
+	sent := d.sender.send(cost)
 	due := sent + d.phase.delay
 	if d.eager {
+		sent = d.followSteps(&d.sender, now, sent, cost)
 		due = d.dueTime(now-waited, now, sent, d.lastDue)
 	}
 	d.launch(now, due, p)

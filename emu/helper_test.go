@@ -17,10 +17,11 @@ func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
 
 func addrOf(node int) netip.Addr { return netip.AddrFrom4([4]byte{10, 0, byte(node >> 8), byte(node)}) }
 
-// A probe is a numbered UDP packet.
+// A probe is a numbered UDP packet, or TCP segment.
 type probe struct {
 	to, size, port int
 	ecn            wire.ECN
+	tcp            bool
 }
 
 type arrival struct {
@@ -70,11 +71,23 @@ func newRig(t testing.TB, config Config) *rig {
 
 func portOf(p *Packet) int { return int(binary.BigEndian.Uint16(p.Data[20:])) }
 
-func (r *rig) send(now time.Duration, from int, what probe) {
-	p := r.NewPacket(28)
+func (r *rig) packet(from int, what probe) *Packet {
+	length, protocol := 28, uint8(wire.ProtoUDP)
+	if what.tcp {
+		length, protocol = 40, wire.ProtoTCP
+	}
+	p := r.NewPacket(length)
 	p.Size = what.size
-	wire.PutIP(p.Data, addrOf(from), addrOf(what.to), wire.ProtoUDP, uint8(what.ecn), what.size-wire.IPv4Len)
+	wire.PutIP(p.Data, addrOf(from), addrOf(what.to), protocol, uint8(what.ecn), what.size-wire.IPv4Len)
+	if what.tcp {
+		(&wire.TCP{HeaderLen: wire.TCPLen}).Put(p.Data[20:])
+	}
 	binary.BigEndian.PutUint64(p.Data[20:], uint64(what.port)<<48|uint64(len(r.sent)))
+	return p
+}
+
+func (r *rig) send(now time.Duration, from int, what probe) {
+	p := r.packet(from, what)
 	r.sent = append(r.sent, now)
 	r.Send(now, from, p)
 }

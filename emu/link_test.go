@@ -50,7 +50,7 @@ func TestSchedules(t *testing.T) {
 		"rate 12mbit delay 25ms at 20ms delay 0":                {26, 36, 36, 36, 41, 51},
 		"rate 12mbit delay 25ms unordered at 20ms delay 0":      {21, 26, 31, 36, 41, 51},
 		"delay 1ms at 20ms loss 100% at 40ms loss 0%":           {1, 11, 41, 51},
-		"rate 1mbit at 1ms rate 12mbit":                         {12, 13, 21, 31, 41, 51},
+		"rate 1mbit at 6ms rate 6mbit":                          {7, 12, 22, 32, 42, 52},
 		"delay 25ms reorder 100% gap 3":                         {20, 25, 35, 50, 55, 65},
 		"trace testdata/bursty.trace delay 1ms":                 {1, 11, 21, 31, 41, 51},
 		"trace testdata/bursty.trace at 5ms pause at 33ms up":   {0, 37, 40, 40, 40, 50},

@@ -18,6 +18,10 @@ type meter struct {
 	capacity   float64
 	traced     float64
 
+	// A shaped link sends in bursts. Each packet books its size of the capacity to come, as a token
+	// bucket must earn it back. booked sums those sizes, and bookedTo is how far into the capacity they reach.
+	booked, bookedTo float64
+
 	warmupEnd time.Duration // Never once it has passed
 	warmup    Usage
 }
@@ -36,6 +40,10 @@ func (m *meter) observeQueue(now time.Duration, packets int) {
 	m.queueTime = now
 }
 
+func (m *meter) book(capacity, bytes float64) {
+	m.booked, m.bookedTo = m.booked+bytes, max(m.bookedTo, capacity)+bytes
+}
+
 func (m *meter) closePhase(now time.Duration, capacity float64, trace *trace) {
 	m.phaseStart, m.capacity = now, capacity
 	if trace != nil {
@@ -47,19 +55,24 @@ func (m *meter) closePhase(now time.Duration, capacity float64, trace *trace) {
 func (d *direction) usage(now time.Duration) Usage {
 	m := &d.meter
 	u := Usage{
-		Elapsed: now - m.start, Capacity: m.capacity, Used: d.sender.used - d.sender.ahead(now),
+		Elapsed: now - m.start, Capacity: d.capacityBy(now), Used: d.sender.used - d.sender.ahead(now),
 		Offered: float64(d.counters.ArrivedBytes), Arrived: d.counters.Arrived, Dropped: d.counters.Dropped, Transmitted: m.transmitted,
 		QueueArea: (m.queueArea + float64(d.queue.packets)*float64(now-m.queueTime)) / 1e9, Waited: m.waited / 1e9,
 	}
 	if d.shaping != nil {
-		u.Used = d.shaping.used
-	}
-	switch trace := d.spec.trace; {
-	case d.phase.state != up: // it adds no capacity
-	case trace != nil && trace.meanRate() == d.capacity: // no bucket or slot is narrower
-		u.Capacity += trace.bytesBy(now-m.start) - m.traced
-	default:
-		u.Capacity += d.capacity * float64(now-m.phaseStart) / 8e9
+		u.Used = m.booked - max(m.bookedTo-u.Capacity, 0)
 	}
 	return u
+}
+
+// capacityBy returns the bytes that the link could have sent by a time in the present phase.
+func (d *direction) capacityBy(now time.Duration) float64 {
+	switch m, trace := &d.meter, d.spec.trace; {
+	case d.phase.state != up:
+		return m.capacity
+	case trace != nil && trace.meanRate() == d.capacity: // no bucket or slot is narrower
+		return m.capacity + trace.bytesBy(now-m.start) - m.traced
+	default:
+		return m.capacity + d.capacity*float64(now-m.phaseStart)/8e9
+	}
 }

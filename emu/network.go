@@ -2,6 +2,7 @@ package emu
 
 import (
 	"errors"
+	"math/bits"
 	"net/netip"
 	"time"
 
@@ -39,7 +40,7 @@ type Config struct {
 	// MemoryLimit bounds the bytes that all queues and delay lines hold. The default is 2 GiB.
 	MemoryLimit int64
 	// ShareOverflow removes the phase effects of drop-tail queues: chance decides
-	// which of the flows that have just sent loses a packet to an overflow.
+	// which of the bulk TCP flows that have just sent loses a packet to an overflow.
 	ShareOverflow bool
 	// HostNoise is the most by which a packet is late at its destination, at
 	// random and in order. It stands for the hosts of a network in virtual time.
@@ -207,6 +208,12 @@ func (n *Network) admit(p *Packet) {
 func (n *Network) release(p *Packet) {
 	n.backlog--
 	n.held -= p.footprint()
+}
+
+// hostNoise returns how late a packet is at its destination.
+func (n *Network) hostNoise(p *Packet) time.Duration {
+	noise, _ := bits.Mul64(mix(p.id, ^n.config.Seed), uint64(n.config.HostNoise))
+	return time.Duration(noise)
 }
 
 // Backlog returns how many packets are inside the network.

@@ -29,6 +29,7 @@ type Packet struct {
 	Corrupt bool
 
 	damaged bool // the flip is still to come
+	bulk    bool // it may lose its place in a full queue to another such packet
 	to      uint16
 	at      time.Duration // when it joined a queue
 	id      uint64
@@ -44,9 +45,13 @@ func (p *Packet) Flow() uint64 {
 	if !ip.Parse(p.Data) {
 		return 0
 	}
+	return p.flowOf(&ip)
+}
+
+func (p *Packet) flowOf(ip *wire.IP) uint64 {
 	be := binary.BigEndian
 	hash := uint64(ip.Protocol)
-	if ports := portsOf(&ip, p.Data); ports != nil {
+	if ports := portsOf(ip, p.Data); ports != nil {
 		hash |= uint64(be.Uint32(ports)) << 8
 	}
 	if !ip.Is6() {

@@ -15,7 +15,6 @@ type shaping struct {
 	shaper, policer tokens
 	slot            slotClock
 	lastReady       time.Duration // the latest due time so far, before the wait for a slot
-	used            float64       // bytes of the capacity
 	random          *rand.Rand
 }
 
@@ -47,13 +46,25 @@ func (d *direction) transmitShaped(now, queued time.Duration, p *Packet) {
 	s.wire.wake(max(queued, d.meter.phaseStart))
 	if phase.shaper.rate > 0 {
 		ready := s.shaper.ready(&phase.shaper, s.wire.free, p.Size)
+		if ready > max(d.timetable.nextChange(), s.wire.free) {
+			lacking := s.shaper.lacking(&phase.shaper, p.Size)
+			ready = d.timetable.finish(s.wire.free, lacking, shaperRate)
+			s.shaper.missing, s.shaper.at = s.shaper.missing-lacking, ready
+		}
 		s.shaper.spend(&phase.shaper, ready, p.Size)
 		s.wire.wake(ready)
 	}
 	start := s.wire.free
-	sent := d.sendShaped(phase.framing.cost(p.Size))
+	length := 1.0
+	if d.spec.poisson {
+		length = s.random.ExpFloat64()
+	}
+	sent := d.sendShaped(int(length*float64(phase.framing.cost(p.Size)) + 0.5))
+	if d.capacity != phase.rate {
+		length = 1 // the wire is not what limits the link
+	}
 	if d.capacity > 0 {
-		s.used += float64(phase.narrowestFraming().cost(p.Size))
+		d.meter.book(d.capacityBy(max(now-1, d.meter.phaseStart)), length*float64(phase.narrowestFraming().cost(p.Size)))
 	}
 	d.sender.free = max(now, s.wire.free)
 
@@ -77,8 +88,6 @@ func (d *direction) sendShaped(bytes int) time.Duration {
 		s.wire.free = max(s.wire.free, d.meter.start+trace.rates.finish(s.wire.free-d.meter.start, bytes))
 		return s.wire.free
 	}
-	if d.spec.poisson {
-		bytes = int(float64(bytes)*s.random.ExpFloat64() + 0.5)
-	}
-	return s.wire.send(bytes)
+	start := s.wire.free
+	return d.followSteps(&s.wire, start, s.wire.send(bytes), bytes)
 }

@@ -27,7 +27,7 @@ func TestBucketsAndSlotsReleasePacketsOnTime(t *testing.T) {
 		{"tbf rate 12mbit burst 100b", 0, millis(0, 1, 2, 3, 4, 5)},
 		{"tbf rate 12mbit 1500 burst 6000b", 0, millis(0, 0, 2, 4, 6, 8)},
 		{"rate 24mbit tbf rate 6mbit burst 3000b", 0, millis(0.5, 1, 2.5, 4.5, 6.5, 8.5)},
-		{"tbf rate 12mbit burst 1500b at 2.5ms tbf off", 0, millis(0, 1, 2, 3, 3, 3)},
+		{"tbf rate 12mbit burst 1500b at 2.5ms tbf off", 0, millis(0, 1, 2, 2.5, 2.5, 2.5)},
 		{"police rate 12mbit burst 3000b", 0, millis(0, 0)},
 		{"police rate 6mbit burst 1500b", ms, millis(0, 2, 4)},
 		{"rate 12mbit police rate 1mbit burst 4500b", 0, millis(1, 2, 3)},

@@ -61,7 +61,8 @@ type Counters struct {
 type Usage struct {
 	Elapsed time.Duration
 	// Capacity is the bytes the link could have sent, and Used those it did,
-	// with their overhead. Time without a rate adds to neither.
+	// with their overhead. Time without a rate adds to neither. A burst through a token
+	// bucket or a slot counts as the capacity comes that pays for it, so Used never outruns Capacity.
 	Capacity, Used float64
 	// Offered is the bytes of the packets that arrived.
 	Offered                       float64
@@ -90,6 +91,9 @@ func ratio(a, b float64) float64 {
 
 // Utilization returns the share of capacity that was used, or 0 for a link without a rate.
 func (u Usage) Utilization() float64 { return min(max(ratio(u.Used, u.Capacity), 0), 1) }
+
+// Loss returns the share that was dropped, of the packets that were dropped or transmitted.
+func (u Usage) Loss() float64 { return ratio(float64(u.Dropped), float64(u.Dropped+u.Transmitted)) }
 
 // OfferedLoad returns what arrived as a share of capacity. It may exceed 1.
 func (u Usage) OfferedLoad() float64 { return ratio(u.Offered, u.Capacity) }

@@ -42,7 +42,7 @@ func between(t *testing.T, what string, got, low, high float64) {
 
 func gaugeMean(r *result.Result, name string) float64 {
 	track := r.Series.Links[0]
-	first, _ := slices.BinarySearch(track.Time, warmup)
+	first, _ := slices.BinarySearch(slices.Collect(track.Times), warmup)
 	return stat.Mean(track.Column("aqm_" + name)[first:], nil)
 }
 

@@ -1,6 +1,9 @@
 package emu
 
-import "time"
+import (
+	"math"
+	"time"
+)
 
 type linkState uint8
 
@@ -89,6 +92,39 @@ func (t *timetable) advance() *phase {
 		t.current, t.origin = 0, t.origin+t.period
 	}
 	return &t.phases[t.current]
+}
+
+// finish returns when some bytes have passed at the rates of the phases to come, starting
+// at a time. A link that stops still finishes the packet in progress.
+func (t timetable) finish(at time.Duration, bytes float64, rateOf func(*phase) float64) time.Duration {
+	rate := rateOf(&t.phases[t.current])
+	for {
+		change := t.nextChange()
+		if change > at {
+			if rate == 0 {
+				return at
+			}
+			if needs := math.Ceil(bytes * 8e9 / rate); needs <= float64(change-at) {
+				return at + time.Duration(needs)
+			}
+			at, bytes = change, bytes-float64(change-at)*rate/8e9
+		}
+		if next := t.advance(); next.state == up {
+			rate = rateOf(next)
+		}
+	}
+}
+
+func wireRate(p *phase) float64   { return p.rate }
+func shaperRate(p *phase) float64 { return p.shaper.rate }
+
+// followSteps returns when a packet has left a wire, which would be at sent if no step of the timetable changed the rate.
+func (d *direction) followSteps(wire *transmitter, start, sent time.Duration, bytes int) time.Duration {
+	if sent <= d.timetable.nextChange() || wire.trace != nil {
+		return sent
+	}
+	wire.endAt(d.timetable.finish(start, float64(bytes), wireRate))
+	return wire.free
 }
 
 // change ends the warm-up or starts the next phase, whichever is due at now.

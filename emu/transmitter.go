@@ -58,6 +58,14 @@ func (t *transmitter) sendByTrace(bytes int) time.Duration {
 	return sent
 }
 
+// endAt moves the end of the packet in progress.
+func (t *transmitter) endAt(at time.Duration) {
+	if t.perByte > 0 {
+		t.used += float64(at-t.free) / t.perByte
+	}
+	t.free, t.fraction = at, 0
+}
+
 // ahead returns the part of t.used that lies after now.
 func (t *transmitter) ahead(now time.Duration) float64 {
 	switch {
@@ -71,8 +79,7 @@ func (t *transmitter) ahead(now time.Duration) float64 {
 	return 0
 }
 
-// setRate lets the packet in progress finish as it began. The time that takes
-// is counted at the new rate, so that utilisation stays the share of capacity in use.
+// setRate counts the time that the packet in progress still takes at the new rate.
 func (t *transmitter) setRate(now time.Duration, rate float64) {
 	t.used -= t.ahead(now)
 	t.perByte = 0

@@ -18,7 +18,8 @@ var (
 	rtt        = describeFlow("tcp_rtt_seconds", "Smoothed round-trip time.")
 	minRTT     = describeFlow("tcp_min_rtt_seconds", "Least round-trip time.")
 	ott        = describeFlow("tcp_ott_seconds", "One-way transit time from the Sync option, offset between the clocks included.", "direction")
-	queueDelay = describeFlow("tcp_queue_delay_seconds", "One-way transit time above its minimum.", "direction")
+	queueDelay = describeFlow("tcp_queue_delay_seconds", "One-way transit time above that of the empty path.", "direction")
+	clockSkew  = describeFlow("tcp_clock_skew_ratio", "How much faster the receiver's clock runs than the sender's, as estimated.")
 
 	started   = describeFlow("workload_connections_started_total", "Connections that the workload opened.")
 	completed = describeFlow("workload_connections_completed_total", "Connections that finished their transfer.")
@@ -102,6 +103,9 @@ func collectFlow(out sink, f *Flow) {
 		collectSender(out, f.Sender, f.Name, f.CC)
 	}
 	collectOneWay(out, f.Incoming, f.Name, f.CC, "incoming")
+	if f.ClockSkew != nil {
+		out.gauge(clockSkew, *f.ClockSkew, f.Name, f.CC)
+	}
 	ccGauges.collect(out, f.CCGauges, f.Name, f.CC)
 	ackGauges.collect(out, f.AckGauges, f.Name, f.Ack)
 }

@@ -43,6 +43,8 @@ type Flow struct {
 	// Incoming is the delay of the data that a connection receives, for a
 	// program that holds the receiving end only. It may be nil.
 	Incoming *OneWay
+	// ClockSkew is how much faster the receiver's clock runs, as a ratio. It is nil until that is known.
+	ClockSkew *float64
 	// Workload is nil for a single connection.
 	Workload *Workload
 
@@ -84,7 +86,7 @@ type Sender struct {
 // OneWay is the latest delay in one direction.
 type OneWay struct {
 	Transit time.Duration // includes the offset between the hosts' clocks
-	Queue   time.Duration // Transit above its minimum, so free of that offset
+	Queue   time.Duration // Transit above the empty path's, so free of that offset and its drift
 }
 
 // Workload counts the connections of a flow that opens many, as web traffic does.

@@ -95,6 +95,11 @@ func (c *tracked) flow() Flow {
 	if info.HasIncoming {
 		f.Incoming = &OneWay{info.Incoming, info.IncomingQueue}
 	}
+	if info.HasClockSkew && info.BytesReceived > info.BytesAcked {
+		f.ClockSkew = new(info.OwnClockSkew())
+	} else if info.HasClockSkew {
+		f.ClockSkew = new(info.ClockSkew)
+	}
 	return f
 }
 

@@ -30,7 +30,7 @@ func TestGainsVanishWithTheirMechanism(t *testing.T) {
 		{
 			experiment: "sync-web", claim: "Sync-TCP keeps a shorter queue than Reno",
 			variant: sweep.Variant{Cases: []string{"classic"}, Vars: []string{"protocol=[reno, sync]", "responses=5000"}},
-			on:      `"sync:floor=0s"`, off: `"sync:floor=0s,react=none"`, tie: 1,
+			on:      `"sync:floor=0s,drift=ignore"`, off: `"sync:floor=0s,drift=ignore,react=none"`, tie: 1,
 		},
 		{
 			experiment: "ghstcp-droptail", claim: "With SACK, Reno gets more beside gHSTCP than beside HSTCP",

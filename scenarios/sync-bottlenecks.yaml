@@ -66,7 +66,7 @@ grid:
   protocol:
     reno: {cc: reno}
     sack-ared-ecn: {cc: reno, recovery: sack, ecn: true, queue: limit 340 aqm $ared}
-    sync: {cc: "sync:floor=0s"}
+    sync: {cc: "sync:floor=0s,drift=ignore"}
 seeds: 3
 
 cases:

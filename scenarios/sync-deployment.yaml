@@ -41,7 +41,7 @@ vars:
   tcp: {recovery: $recovery, ecn: $ecn, initial_window: 2, max_window: 68, min_rto: 1s, mss: 1436,
         byte_counting: acks, limited_transmit: false, tso: off, sync_option: true}
   load: 95
-  sync: sync:floor=0s
+  sync: sync:floor=0s,drift=ignore
   mix: [{cc: reno}, {cc: $sync, share: $sync_percent%}]
   cc: '$(sync_percent == 0 ? "reno" : sync_percent == 100 ? sync : mix)'
 
@@ -52,7 +52,7 @@ seeds: 10
 cases:
   paper: {}
   control:
-    vars: {sync: "sync:floor=0s,react=none"}
+    vars: {sync: "sync:floor=0s,drift=ignore,react=none"}
     grid: {sync_percent: [20]}
 
 quick:

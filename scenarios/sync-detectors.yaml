@@ -21,7 +21,7 @@ scenario:
       to: right
       start: 0s..1s
       extra_rtt: 39ms
-      cc: sync:detect=$detector,react=$react,floor=0s
+      cc: sync:detect=$detector,react=$react,floor=0s,drift=ignore
       ack: delayed:timeout=100ms
       tcp: {recovery: reno, initial_window: 2, max_window: 68, min_rto: 1s, mss: 1436,
             byte_counting: acks, limited_transmit: false, tso: off, sync_option: true}

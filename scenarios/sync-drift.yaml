@@ -43,7 +43,7 @@ vars:
   ack: delayed:timeout=100ms
   tcp: {recovery: $recovery, ecn: $ecn, initial_window: 2, max_window: 68, min_rto: 1s, mss: 1436,
         byte_counting: acks, limited_transmit: false, tso: off, sync_option: true}
-  cc: sync:floor=0s
+  cc: sync:floor=0s,drift=ignore
 
 grid:
   load: [75, 90, 95]

@@ -51,7 +51,7 @@ grid:
   protocol:
     reno: &plain {cc: reno}
     sack-ared-ecn: &managed {cc: reno, recovery: sack, ecn: true, queue: limit 340 aqm $ared}
-    sync: &sync {cc: "sync:floor=0s"}
+    sync: &sync {cc: "sync:floor=0s,drift=ignore"}
 seeds: 10
 
 cases:
@@ -69,8 +69,8 @@ cases:
       protocol:
         reno: *plain
         sync: *sync
-        sync-end: {cc: "sync:floor=0s,slow_start=end"}
-        sync-exempt: {cc: "sync:floor=0s,slow_start=exempt"}
+        sync-end: {cc: "sync:floor=0s,drift=ignore,slow_start=end"}
+        sync-exempt: {cc: "sync:floor=0s,drift=ignore,slow_start=exempt"}
         sack-ared-ecn: *managed
         plain-ared: {cc: reno, recovery: sack, ecn: true, queue: limit 340 aqm ared}
 

@@ -7,7 +7,6 @@
 package collect
 
 import (
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -21,10 +20,8 @@ import (
 
 // Options say what a caller wants from a run, beside its result. None changes what is measured.
 type Options struct {
-	// Series keeps the time series and traces.
-	Series bool
-	// SpoolDir, if set, keeps them in a temporary file in that folder, and the caller closes the
-	// result's Series. Otherwise they are in memory, and stop at a limit.
+	// Series keeps the time series and traces, in a temporary file in SpoolDir. The caller closes the result's Series.
+	Series   bool
 	SpoolDir string
 	// CaptureDir, if set, is a folder that gets a capture for each host.
 	CaptureDir string
@@ -57,10 +54,8 @@ type Collector struct {
 	links, previous *LinkSample   // of the period that has just ended, and the one before
 	at, lineStart   time.Duration // when the present period and the present line began
 	series          result.Series
+	lastRow         rowPeriod
 	events          []result.Event // not yet in series, since another host may have earlier ones
-	rowLimit        int            // of the time series, and apart from them of the traces
-	traceRows       int
-	seriesRows      int
 }
 
 // A row is what lines, series and metrics show as one flow: a stream, or all of a web flow's.
@@ -68,27 +63,27 @@ type row struct {
 	name    string
 	flow    *scenario.Flow
 	streams []*scenario.Stream
+	foreign bool // the sender is the kernel, or on another machine
 
 	total, before       workload.Counters // now, and one period ago
 	sender              *workload.Sender
 	ccGauges, ackGauges []algo.Gauge
 	delay               workload.Average
+	skew                *float64 // nil until it is known
 	ended               time.Time
 	command             CommandSample
 
-	line   lineSums
-	track  *result.Track
-	traces []*result.Track // by controller; nil for one without rows
+	line    lineSums
+	track   *result.Track
+	lastRow rowPeriod
+	traces  []*result.Track // by controller; nil for one without rows
 }
 
 // New returns a collector for a run in the given mode.
 func New(s *scenario.Scenario, mode string, options Options) *Collector {
 	c := &Collector{
-		scenario: s, mode: mode, options: options, emptyQueues: 1, contests: newContests(s), rowLimit: maxRows,
+		scenario: s, mode: mode, options: options, emptyQueues: 1, contests: newContests(s), series: result.NewSeries(options.SpoolDir),
 		hostQueues: make([][]*workload.Sample, len(s.Hosts)), ends: make([][2]workload.Counters, len(s.Streams)),
-	}
-	if options.SpoolDir != "" {
-		c.series, c.rowLimit = result.SpooledSeries(options.SpoolDir), math.MaxInt
 	}
 	for _, h := range s.Hosts {
 		if h.Active {
@@ -97,7 +92,7 @@ func New(s *scenario.Scenario, mode string, options Options) *Collector {
 	}
 	for _, st := range s.Streams {
 		if st.Flow.Type != scenario.Web {
-			c.rows = append(c.rows, &row{name: st.Name, flow: st.Flow, streams: []*scenario.Stream{st}})
+			c.rows = append(c.rows, &row{name: st.Name, flow: st.Flow, streams: []*scenario.Stream{st}, foreign: s.Hosts[st.From].Kernel})
 		} else if st == st.Flow.Streams[0] {
 			c.rows = append(c.rows, &row{name: st.Flow.Name, flow: st.Flow, streams: st.Flow.Streams})
 		}
@@ -105,6 +100,9 @@ func New(s *scenario.Scenario, mode string, options Options) *Collector {
 	}
 	return c
 }
+
+// Series returns the run's time series, for flows that the scenario does not list.
+func (c *Collector) Series() *result.Series { return &c.series }
 
 // AddHost takes an active host's next sample.
 func (c *Collector) AddHost(sample *workload.Sample) {
@@ -156,6 +154,9 @@ func (c *Collector) absorb(sample *workload.Sample) {
 		if e.Sender != nil {
 			r.sender = e.Sender
 		}
+		if e.HasClockSkew {
+			r.skew = new(e.ClockSkew)
+		}
 		if e.CCGauges != nil {
 			r.ccGauges = e.CCGauges
 		}
@@ -197,7 +198,7 @@ func (c *Collector) endPeriod(links *LinkSample, runEnds bool) {
 	c.absorbCommands()
 	c.releaseEvents(seconds(links.At))
 	c.followContests(runEnds)
-	if c.options.Series && c.scenario.SampleInterval > 0 && links.At > c.at {
+	if c.options.Series && c.scenario.SampleInterval > 0 {
 		c.addSeries()
 	}
 	if c.options.OnLine != nil {

@@ -2,7 +2,6 @@ package collect
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/knee-tcp/knee/internal/base/version"
@@ -56,12 +55,6 @@ func (c *Collector) Finish(o Outcome) *result.Result {
 	if o.End <= s.Warmup {
 		f.warn("the run ended within its warm-up, so it has counters but no rates or delays")
 	}
-	if c.traceRows > c.rowLimit {
-		f.warn("the traces stop at the limit of %d rows", maxRows)
-	}
-	if c.seriesRows > c.rowLimit {
-		f.warn("the time series stop at the limit of %d rows; set a longer sample_interval", maxRows)
-	}
 	for _, flow := range s.Flows {
 		f.addFlow(flow)
 	}
@@ -73,7 +66,6 @@ func (c *Collector) Finish(o Outcome) *result.Result {
 	if c.options.Series && s.SampleInterval > 0 || len(f.result.Series.Acks) > 0 {
 		f.addTimetables()
 	}
-	slices.SortStableFunc(f.result.Series.Events, byTime)
 	return f.result
 }
 

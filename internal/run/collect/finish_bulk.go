@@ -12,7 +12,7 @@ import (
 )
 
 func (f *finisher) addBulk(flow *scenario.Flow) {
-	group := result.Group{Name: flow.Name, CC: flow.TCP.CC.String(), Connections: len(flow.Streams), Goodput: f.goodput(flow.Streams...)}
+	group := result.Group{Name: flow.Name, CC: flow.TCP.CC.String(), Goodput: f.goodput(flow.Streams...)}
 	var completions float64
 	var unfinished, unconnected, withoutOption, withoutECN, unmeasured int
 	for _, st := range flow.Streams {
@@ -22,8 +22,7 @@ func (f *finisher) addBulk(flow *scenario.Flow) {
 			unconnected++
 		}
 		f.result.Flows = append(f.result.Flows, one)
-		group.Retransmits += one.Retransmits
-		group.Timeouts += one.Timeouts
+		group.Add(&one)
 		if one.Completion == nil {
 			unfinished++
 		} else {
@@ -85,7 +84,7 @@ func (f *finisher) bulkFlow(st *scenario.Stream) result.Flow {
 		SegmentsSent: r.total.SegmentsSent, Retransmits: r.total.Retransmits, Timeouts: r.total.Timeouts,
 		Recoveries: r.total.Recoveries, AcksSent: r.total.AcksSent, MarkedBytes: r.total.BytesMarked,
 		RTT: sender.Delay.Summary(), WindowMean: sender.WindowSum / float64(max(sender.WindowSamples, 1)),
-		Gauges: r.gauges(), Error: cmp.Or(receiver.Error, sender.Error),
+		Probes: r.probes(), ClockSkew: r.skewPPM(), Gauges: r.gauges(), Error: cmp.Or(receiver.Error, sender.Error),
 	}
 	if receiver.Checked {
 		flow.Intact = new(!receiver.Damaged)
@@ -97,6 +96,20 @@ func (f *finisher) bulkFlow(st *scenario.Stream) result.Flow {
 		flow.ForwardQueue, flow.ReverseQueue = new(sender.ForwardQueue.Summary()), new(sender.ReverseQueue.Summary())
 	}
 	return flow
+}
+
+func (r *row) probes() *int64 {
+	if r.foreign {
+		return nil
+	}
+	return new(r.total.Probes)
+}
+
+func (r *row) skewPPM() *float64 {
+	if r.skew == nil {
+		return nil
+	}
+	return new(*r.skew * 1e6)
 }
 
 func (r *row) gauges() map[string]float64 {

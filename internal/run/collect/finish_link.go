@@ -9,9 +9,10 @@ import (
 func (f *finisher) addLink(s *emu.LinkStats, spec emu.LinkSpec, queueDelay result.Dist) {
 	link := result.Link{
 		From: s.From, To: s.To, Spec: spec.String(), Utilization: s.Measured.Utilization(), Offered: rate(s.Measured.Offered, s.Measured.Elapsed),
-		Arrived: int64(s.Arrived), Duplicated: int64(s.Duplicated), Delivered: int64(s.Delivered), DeliveredBytes: int64(s.DeliveredBytes),
+		Capacity: rate(s.Measured.Capacity, s.Measured.Elapsed),
+		Arrived:  int64(s.Arrived), Duplicated: int64(s.Duplicated), Delivered: int64(s.Delivered), DeliveredBytes: int64(s.DeliveredBytes),
 		Dropped: int64(s.Dropped), DroppedBy: make(map[string]int64), Marked: int64(s.Marked), MarkedBy: make(map[string]int64), Backlog: int64(s.Backlog),
-		Loss:      float64(s.Measured.Dropped) / float64(max(s.Measured.Arrived, 1)),
+		Loss:      s.Measured.Loss(),
 		QueueMean: s.Measured.MeanQueue(), QueueDelay: queueDelay,
 	}
 	for _, cause := range emu.Causes() {
@@ -34,7 +35,6 @@ const mostSteps = 10_000
 
 // addTimetables adds the steps that the links took to the flows' events.
 func (f *finisher) addTimetables() {
-	events := f.result.Series.Events
 	for i := range f.result.Links {
 		name, steps := f.result.Links[i].Name(), 0
 		for at, change := range f.scenario.Direction(i).Steps() {
@@ -42,8 +42,7 @@ func (f *finisher) addTimetables() {
 			if at >= f.end || steps > mostSteps {
 				break
 			}
-			events = append(events, result.Event{Time: seconds(at), Flow: name, Kind: result.TimetableEvent, Detail: change})
+			f.result.Series.AddEvent(result.Event{Time: seconds(at), Flow: name, Kind: result.TimetableEvent, Detail: change})
 		}
 	}
-	f.result.Series.Events = events
 }

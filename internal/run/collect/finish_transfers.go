@@ -16,7 +16,7 @@ func (c *Transfers) Finish(r *result.Result) {
 	var groups []string
 	for _, t := range c.kept {
 		r.Flows = append(r.Flows, t.result())
-		if t.track != nil {
+		if c.inFull {
 			r.Series.Flows = append(r.Series.Flows, t.track)
 		}
 		name := t.last.Route.Group
@@ -32,14 +32,11 @@ func (c *Transfers) Finish(r *result.Result) {
 		r.Goodput = goodputOf(c.kept...)
 		r.Fairness, r.Shared = fairnessOf(c.kept)
 	}
-	if slices.ContainsFunc(c.kept, func(t *transfer) bool { return t.last.CC == "" }) {
+	if slices.ContainsFunc(c.kept, func(t *transfer) bool { return t.foreign }) {
 		r.Warnings = append(r.Warnings, "flows whose controller is \""+remote+"\" were sent by the other end, so their segments, retransmissions, windows and RTTs are not known here")
 	}
-	if c.leftOut > 0 {
+	if c.leftOut > 0 && c.series != nil {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the result stops at the limit of %d flows, and leaves out the %d after them", maxTransfers, c.leftOut))
-	}
-	if c.seriesRows > maxRows {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the time series of the flows stop at the limit of %d rows", maxRows))
 	}
 }
 
@@ -49,7 +46,7 @@ func (t *transfer) result() result.Flow {
 		Route: t.last.Route, CC: cmp.Or(t.last.CC, remote), Ack: cmp.Or(t.last.Ack, remote), SyncOption: s.SyncOption, ECN: s.ECN,
 		Start: seconds(t.last.Start), BytesReceived: n.BytesReceived, Goodput: goodputOf(t),
 		SegmentsSent: n.SegmentsSent, Retransmits: n.Retransmits, Timeouts: n.Timeouts, Recoveries: n.Recoveries, MarkedBytes: n.BytesMarked, AcksSent: n.AcksSent,
-		RTT: s.RTT, WindowMean: s.WindowMean, Gauges: t.gauges(),
+		RTT: s.RTT, WindowMean: s.WindowMean, Probes: t.probes(), ClockSkew: t.skewPPM(), Gauges: t.gauges(), Error: s.Error,
 	}
 	flow.Name = t.name
 	flow.Path, flow.ReturnPath = append([]int{}, flow.Path...), append([]int{}, flow.ReturnPath...)
@@ -63,13 +60,12 @@ func (t *transfer) result() result.Flow {
 }
 
 func groupOf(name string, transfers []*transfer) result.Group {
-	group := result.Group{Name: name, CC: cmp.Or(transfers[0].last.CC, remote), Connections: len(transfers), Goodput: goodputOf(transfers...)}
+	group := result.Group{Name: name, CC: cmp.Or(transfers[0].last.CC, remote), Goodput: goodputOf(transfers...)}
 	group.Fairness, group.Shared = fairnessOf(transfers)
 	var completions time.Duration
 	finished := true
 	for _, t := range transfers {
-		group.Retransmits += t.total.Retransmits
-		group.Timeouts += t.total.Timeouts
+		group.Add(new(t.result()))
 		completions += t.last.Summary.Completion
 		finished = finished && t.last.Summary.Completion > 0
 	}
@@ -90,13 +86,10 @@ func goodputOf(transfers ...*transfer) float64 {
 	return rate(bytes, last-first)
 }
 
-// fairnessOf returns Jain's index over the time that the transfers all share, which takes their time series.
+// fairnessOf returns Jain's index over the time that the transfers all share.
 func fairnessOf(transfers []*transfer) (index *float64, shared float64) {
 	from, until := time.Duration(0), transfers[0].last.LastByte
 	for _, t := range transfers {
-		if t.track == nil {
-			return nil, 0
-		}
 		from, until = max(from, t.last.Start), min(until, t.last.LastByte)
 	}
 	if until <= from {
@@ -111,14 +104,16 @@ func fairnessOf(transfers []*transfer) (index *float64, shared float64) {
 
 // receivedBy interpolates between the transfer's start, its samples and its last byte.
 func (t *transfer) receivedBy(moment time.Duration) float64 {
-	at, end, received := seconds(moment), seconds(t.last.LastByte), t.track.Column("bytes_received")
+	at, end := seconds(moment), seconds(t.last.LastByte)
 	x0, y0, x1, y1 := seconds(t.last.Start), 0.0, end, float64(t.total.BytesReceived)
-	i, _ := slices.BinarySearch(t.track.Time, at)
-	if i > 0 {
-		x0, y0 = t.track.Time[i-1], received[i-1]
-	}
-	if i < len(received) && t.track.Time[i] < end {
-		x1, y1 = t.track.Time[i], received[i]
+	for x, y := range t.track.Points("bytes_received") {
+		if x >= at {
+			if x < end {
+				x1, y1 = x, y
+			}
+			break
+		}
+		x0, y0 = x, y
 	}
 	if x1 <= x0 {
 		return y1

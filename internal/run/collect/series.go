@@ -2,6 +2,7 @@ package collect
 
 import (
 	"math"
+	"time"
 
 	"github.com/knee-tcp/knee/algo"
 	"github.com/knee-tcp/knee/emu"
@@ -10,35 +11,56 @@ import (
 	"github.com/knee-tcp/knee/internal/run/workload"
 )
 
-// maxRows bounds time series that are held in memory to about a gigabyte.
-const maxRows = 5_000_000
+// A rowPeriod is the time that a row covers, with the counts at its start.
+type rowPeriod struct {
+	length   time.Duration
+	received int64
+	links    *LinkSample
+}
 
+// addSeries adds a row for the period that has just ended. A run can end at the very
+// time of a sample, and the packets that came between the two then go to that sample's row.
 func (c *Collector) addSeries() {
-	if c.seriesRows > c.rowLimit {
-		return
-	}
-	c.seriesRows += len(c.links.Stats)
+	length := c.links.At - c.at
 	for _, r := range c.rows {
-		if c.active(r) {
-			c.seriesRows++
-			c.addFlowRow(r)
+		switch {
+		case length > 0 && c.active(r):
+			c.addFlowRow(r, length)
+		case length <= 0 && r.track != nil && r.total != r.before:
+			r.setGoodput()
 		}
 	}
-	for i := range c.links.Stats {
-		c.addLinkRow(i)
+	if length > 0 {
+		c.lastRow = rowPeriod{length: length, links: c.previous}
+	}
+	for i, s := range c.links.Stats {
+		if length > 0 && i == len(c.series.Links) {
+			c.series.Links = append(c.series.Links, c.series.NewTrack((&result.Link{From: s.From, To: s.To}).Name(), ""))
+		}
+		if length > 0 {
+			c.series.Links[i].AddRow(seconds(c.links.At))
+		}
+		if i < len(c.series.Links) {
+			c.setLink(i)
+		}
 	}
 }
 
-func (c *Collector) addFlowRow(r *row) {
+func (r *row) setGoodput() {
+	if r.flow.Type != scenario.Ping && r.flow.Type != scenario.Command {
+		r.track.Set("goodput_bps", rate(r.total.BytesReceived+r.total.BytesAhead-r.lastRow.received, r.lastRow.length))
+		r.track.Set("bytes_received", float64(r.total.BytesReceived))
+	}
+}
+
+func (c *Collector) addFlowRow(r *row, length time.Duration) {
 	if r.track == nil {
 		r.track = c.series.NewTrack(r.name, r.controller())
 	}
 	t := r.track
 	t.AddRow(seconds(c.links.At))
-	if r.flow.Type != scenario.Ping && r.flow.Type != scenario.Command {
-		t.Set("goodput_bps", rate(r.total.BytesReceived-r.before.BytesReceived, c.links.At-c.at))
-		t.Set("bytes_received", float64(r.total.BytesReceived))
-	}
+	r.lastRow = rowPeriod{length: length, received: r.before.BytesReceived + r.before.BytesAhead}
+	r.setGoodput()
 	switch r.flow.Type {
 	case scenario.Bulk:
 		setBulk(t, r)
@@ -52,7 +74,7 @@ func (c *Collector) addFlowRow(r *row) {
 	case scenario.Ping:
 		setDatagrams(t, r, "rtt_s")
 	case scenario.Command:
-		setCommand(t, &r.command, c.links.At-c.at)
+		setCommand(t, &r.command, length)
 	}
 }
 
@@ -62,9 +84,18 @@ func setDatagrams(t *result.Track, r *row, delay string) {
 	t.Set(delay, r.delay.Seconds())
 }
 
+func setSkew(t *result.Track, r *row) {
+	if skew := r.skewPPM(); skew != nil {
+		t.Set("clock_skew_ppm", *skew)
+	}
+}
+
 func setBulk(t *result.Track, r *row) {
 	t.Set("retransmits", float64(r.total.Retransmits))
 	t.Set("timeouts", float64(r.total.Timeouts))
+	if !r.foreign {
+		t.Set("probes", float64(r.total.Probes))
+	}
 	t.Set("recoveries", float64(r.total.Recoveries))
 	t.Set("marked_bytes", float64(r.total.BytesMarked))
 	s := r.sender
@@ -83,6 +114,7 @@ func setBulk(t *result.Track, r *row) {
 		t.Set("forward_ott_s", seconds(s.Forward.Transit))
 		t.Set("reverse_ott_s", seconds(s.Reverse.Transit))
 	}
+	setSkew(t, r)
 	setGauges(t, "cc_", r.ccGauges)
 	setGauges(t, "ack_", r.ackGauges)
 }
@@ -104,18 +136,19 @@ func setGauges(t *result.Track, prefix string, gauges []algo.Gauge) {
 	}
 }
 
-func (c *Collector) addLinkRow(i int) {
+func (c *Collector) setLink(i int) {
 	now, before := &c.links.Stats[i], &emu.LinkStats{}
-	if c.previous != nil {
-		before = &c.previous.Stats[i]
-	}
-	if i == len(c.series.Links) {
-		c.series.Links = append(c.series.Links, c.series.NewTrack((&result.Link{From: now.From, To: now.To}).Name(), ""))
+	if c.lastRow.links != nil {
+		before = &c.lastRow.links.Stats[i]
 	}
 	t, usage := c.series.Links[i], now.Total.Sub(before.Total)
-	t.AddRow(seconds(c.links.At))
-	t.Set("throughput_bps", rate(now.DeliveredBytes-before.DeliveredBytes, usage.Elapsed))
-	t.Set("utilization", usage.Utilization())
+	t.Set("throughput_bps", rate(now.DeliveredBytes-before.DeliveredBytes, c.lastRow.length))
+	utilization := math.NaN()
+	if usage.Capacity > 0 {
+		utilization = usage.Utilization()
+	}
+	t.Set("utilization", utilization)
+	t.Set("capacity_bps", rate(usage.Capacity, usage.Elapsed))
 	t.Set("rate_bps", now.Rate)
 	t.Set("queue_packets", float64(now.QueuePackets))
 	t.Set("queue_bytes", float64(now.QueueBytes))

@@ -29,7 +29,7 @@ func (r *row) export(controller, policy string) exporter.Flow {
 	n := &r.total
 	flow := exporter.Flow{
 		Name: r.name, CC: controller, Ack: policy, Ended: r.ended,
-		CCGauges: r.ccGauges, AckGauges: r.ackGauges, Counters: exportCounters(n),
+		CCGauges: r.ccGauges, AckGauges: r.ackGauges, Counters: exportCounters(n), ClockSkew: r.skew,
 	}
 	if r.flow.Type == scenario.Web {
 		flow.Workload = &exporter.Workload{Started: n.Started, Completed: n.Completed, Failed: n.Failed}

@@ -11,32 +11,21 @@ import (
 
 func (c *Collector) addTraces(r *row, e *workload.EndSample) {
 	for i := range e.Acks {
-		if a := &e.Acks[i]; c.roomForTraceRow() {
-			setAck(c.traceRow(r, 0, a.At), a)
-		}
+		setAck(c.traceRow(r, 0, e.Acks[i].At), &e.Acks[i])
 	}
 	for _, x := range e.Events {
-		if c.roomForTraceRow() {
-			c.events = append(c.events, result.Event{
-				Time: seconds(x.At), Flow: r.name, Kind: string(x.Kind), Detail: x.Detail, Seq: x.Seq, Bytes: int64(x.Bytes), Window: int64(x.Window),
-			})
-		}
+		c.events = append(c.events, result.Event{
+			Time: seconds(x.At), Flow: r.name, Kind: string(x.Kind), Detail: x.Detail, Seq: x.Seq, Bytes: int64(x.Bytes), Window: int64(x.Window),
+		})
 	}
 	for _, x := range e.Responses {
-		if c.roomForTraceRow() {
-			t := c.traceRow(r, x.Controller, x.End)
-			t.Set("start_s", seconds(x.Start))
-			t.Set("request_bytes", float64(x.Request))
-			t.Set("response_bytes", float64(x.Response))
-			t.Set("extra_rtt_s", seconds(x.ExtraRTT))
-			t.Set("response_s", seconds(x.End-x.Start))
-		}
+		t := c.traceRow(r, x.Controller, x.End)
+		t.Set("start_s", seconds(x.Start))
+		t.Set("request_bytes", float64(x.Request))
+		t.Set("response_bytes", float64(x.Response))
+		t.Set("extra_rtt_s", seconds(x.ExtraRTT))
+		t.Set("response_s", seconds(x.End-x.Start))
 	}
-}
-
-func (c *Collector) roomForTraceRow() bool {
-	c.traceRows++
-	return c.traceRows <= c.rowLimit
 }
 
 func (c *Collector) traceRow(r *row, controller int, at time.Duration) *result.Track {
@@ -50,11 +39,9 @@ func (c *Collector) traceRow(r *row, controller int, at time.Duration) *result.T
 	return r.traces[controller]
 }
 
-func byTime(a, b result.Event) int { return cmp.Compare(a.Time, b.Time) }
-
 // releaseEvents moves to the series the events before a time, up to which every host has reported.
 func (c *Collector) releaseEvents(before float64) {
-	slices.SortStableFunc(c.events, byTime)
+	slices.SortStableFunc(c.events, func(a, b result.Event) int { return cmp.Compare(a.Time, b.Time) })
 	n := 0
 	for ; n < len(c.events) && c.events[n].Time < before; n++ {
 		c.series.AddEvent(c.events[n])

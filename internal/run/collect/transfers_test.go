@@ -11,7 +11,7 @@ import (
 // Prometheus reads a counter that falls as a restart, so the totals must keep all that a flow counted.
 func TestRetiredTransferStaysInEveryTotal(t *testing.T) {
 	counters := workload.Counters{BytesAcked: 1, BytesReceived: 2, SegmentsSent: 3, Retransmits: 4, Timeouts: 5, AcksSent: 6, BytesMarked: 7}
-	c := NewTransfers(false)
+	c := NewTransfers(nil, false)
 	c.Add(time.Second, []workload.TransferSample{{ID: 1, EndSample: workload.EndSample{Counters: counters, Over: true}}})
 	var lingering, retired exporter.Snapshot
 	c.AddTo(&lingering)

@@ -75,7 +75,7 @@ func (r *Result) writeOutputs(dir string) error { return r.eachOutput(dir, atomi
 
 // removeOutputs removes those of an earlier result in dir, which must not pass for a later one's.
 func removeOutputs(dir string) error {
-	if earlier, _ := readSummary(dir); earlier != nil {
+	if earlier, _ := ReadSummary(dir); earlier != nil {
 		return earlier.eachOutput(dir, func(path string, _ []byte) error { return removeIfPresent(path) })
 	}
 	return nil

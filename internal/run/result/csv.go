@@ -43,8 +43,8 @@ func (t Table) writeCSV(w io.Writer, key string) error {
 	firstValue := len(header)
 	for _, track := range t {
 		for _, c := range track.Columns {
-			if !slices.Contains(header, c.Name) {
-				header = append(header, c.Name)
+			if !slices.Contains(header, c) {
+				header = append(header, c)
 			}
 		}
 	}
@@ -55,7 +55,7 @@ func (t Table) writeCSV(w io.Writer, key string) error {
 		copy(row[1:firstValue], []string{CSVText(track.Name), CSVText(track.CC)})
 		cells := make([]int, len(track.Columns))
 		for i, c := range track.Columns {
-			cells[i] = slices.Index(header, c.Name)
+			cells[i] = slices.Index(header, c)
 		}
 		for r := range track.rows {
 			row[0] = csvNumber(r.time())

@@ -33,7 +33,7 @@ func (s *Series) files() []seriesFile {
 		s.file(&s.UDP, "udp.csv", "flow"), s.file(&s.Pings, "pings.csv", "flow"),
 		s.file(&s.Acks, "acks.csv", "flow"), s.file(&s.Responses, "responses.csv", "flow"),
 		s.file(&s.Commands, "commands.csv", "flow"),
-		{name: eventsFileName, empty: len(s.Events) == 0 && s.spooledEvents == nil, write: s.writeEvents, read: s.readEvents},
+		{name: eventsFileName, empty: s.Events == nil, write: s.writeEvents, read: s.readEvents},
 	}
 }
 
@@ -108,39 +108,28 @@ func removeIfPresent(path string) error {
 	return nil
 }
 
-// Read loads the result folder dir, with its scenario and time series.
-func Read(dir string) (*Result, error) { return readInto(dir, Series{}) }
-
-// ReadSpooled is Read for a run of any length. The caller closes the result's Series.
-func ReadSpooled(dir string) (*Result, error) {
-	series := SpooledSeries(dir, os.TempDir()) // which is second because it may be memory
-	r, err := readInto(dir, series)
-	if err != nil {
-		series.Close()
-	}
-	return r, err
-}
-
-func readInto(dir string, series Series) (*Result, error) {
-	r, err := readSummary(dir)
+// Read loads the result folder dir, with its scenario and time series. The caller closes the result's Series.
+func Read(dir string) (*Result, error) {
+	r, err := ReadSummary(dir)
 	if err != nil {
 		return nil, err
 	}
-	r.Series = series
+	r.Series = NewSeries(dir)
 	r.Scenario, err = os.ReadFile(filepath.Join(dir, ScenarioFileName))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
 	for _, f := range r.Series.files() {
-		if err := cmp.Or(f.readFrom(dir), series.Err()); err != nil {
+		if err := cmp.Or(f.readFrom(dir), r.Series.Err()); err != nil {
+			r.Series.Close()
 			return nil, err
 		}
 	}
 	return r, nil
 }
 
-// readSummary loads only the result.json of dir.
-func readSummary(dir string) (*Result, error) {
+// ReadSummary loads only the result.json of dir.
+func ReadSummary(dir string) (*Result, error) {
 	path := filepath.Join(dir, FileName)
 	data, err := os.ReadFile(path)
 	if err != nil {

@@ -14,7 +14,7 @@ func TestSeriesSurviveTheFolder(t *testing.T) {
 	names := []string{"=1+1", "'quoted", "a,\"b\"", "<script>"}
 	r := &Result{Version: Version, Mode: ModeSim}
 	for i, name := range names {
-		track := &Track{Name: name, CC: "sync:cuts=rtt,floor=0"}
+		track := r.Series.NewTrack(name, "sync:cuts=rtt,floor=0")
 		track.AddRow(0.1)
 		track.Set("a", -1.5)
 		track.AddRow(0.2)
@@ -35,12 +35,12 @@ func TestSeriesSurviveTheFolder(t *testing.T) {
 	same := func(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
 	for _, want := range r.Series.Flows {
 		got := back.Series.Flows.Track(want.Name)
-		if got == nil || got.CC != want.CC || !slices.Equal(got.Time, want.Time) {
+		if got == nil || got.CC != want.CC || !slices.Equal(slices.Collect(got.Times), []float64{0.1, 0.2}) {
 			t.Fatalf("%s came back as %+v", want.Name, got)
 		}
 		for _, c := range want.Columns {
-			if !slices.EqualFunc(got.Column(c.Name), c.Values, same) {
-				t.Errorf("%s, %s: got %v, want %v", want.Name, c.Name, got.Column(c.Name), c.Values)
+			if !slices.EqualFunc(got.Column(c), want.Column(c), same) {
+				t.Errorf("%s, %s: got %v, want %v", want.Name, c, got.Column(c), want.Column(c))
 			}
 		}
 	}
@@ -87,8 +87,8 @@ func FuzzReadCSV(f *testing.F) {
 		table, _ := new(Series).readCSV(strings.NewReader(text))
 		for _, track := range table {
 			for _, c := range track.Columns {
-				if len(c.Values) != len(track.Time) {
-					t.Errorf("column %s has %d of %d rows", c.Name, len(c.Values), len(track.Time))
+				if got, rows := len(track.Column(c)), len(slices.Collect(track.Times)); got != rows {
+					t.Errorf("column %s has %d of %d rows", c, got, rows)
 				}
 			}
 		}

@@ -3,11 +3,15 @@
 // cover the whole run; rates, means and percentiles leave out the warm-up.
 //
 // Start at [Result] in result.go, which is the content of result.json. folder.go
-// writes and reads the folder, and [Series] holds the time series, in memory or
+// writes and reads the folder, and [Series] holds the time series,
 // in the temporary file of spool.go.
 package result
 
-import "github.com/knee-tcp/knee/internal/histogram"
+import (
+	"cmp"
+
+	"github.com/knee-tcp/knee/internal/histogram"
+)
 
 // Version is the format's version.
 const Version = 1
@@ -99,13 +103,17 @@ type Flow struct {
 	Timeouts     int64 `json:"timeouts"`
 	Recoveries   int64 `json:"recoveries"`
 	AcksSent     int64 `json:"acks_sent"`
+	// Probes counts the times that ACKs stopped and a tail loss probe was sent. It is nil if the sender is not knee.
+	Probes *int64 `json:"probes"`
 	// MarkedBytes is the payload that the sender was told had been marked.
 	MarkedBytes int64 `json:"marked_bytes"`
 
-	RTT          Dist    `json:"rtt_s"`
-	ForwardQueue *Dist   `json:"forward_queue_s"` // nil without the Sync option
-	ReverseQueue *Dist   `json:"reverse_queue_s"`
-	WindowMean   float64 `json:"cwnd_bytes_mean"`
+	RTT          Dist  `json:"rtt_s"`
+	ForwardQueue *Dist `json:"forward_queue_s"` // nil without the Sync option
+	ReverseQueue *Dist `json:"reverse_queue_s"`
+	// ClockSkew is how much faster the receiver's clock runs, as estimated. It is nil until that is known.
+	ClockSkew  *float64 `json:"clock_skew_ppm"`
+	WindowMean float64  `json:"cwnd_bytes_mean"`
 	// Gauges holds the last values of the controller's (cc_NAME) and the ACK policy's (ack_NAME).
 	Gauges map[string]float64 `json:"gauges,omitempty"`
 	Error  string             `json:"error,omitempty"`
@@ -122,7 +130,18 @@ type Group struct {
 	// Completion is the mean, or nil unless all have finished.
 	Completion  *float64 `json:"completion_s"`
 	Retransmits int64    `json:"retransmits"`
+	Probes      *int64   `json:"probes"`
 	Timeouts    int64    `json:"timeouts"`
+}
+
+// Add counts a connection of the group.
+func (g *Group) Add(f *Flow) {
+	g.Connections++
+	g.Retransmits += f.Retransmits
+	g.Timeouts += f.Timeouts
+	if f.Probes != nil {
+		g.Probes = new(*cmp.Or(g.Probes, new(int64)) + *f.Probes)
+	}
 }
 
 // Web is one web entry. Its route is that of its first pair of hosts.
@@ -188,8 +207,9 @@ type Link struct {
 	From        string  `json:"from"`
 	To          string  `json:"to"`
 	Spec        string  `json:"spec"`
-	Utilization float64 `json:"utilization"` // zero if its rate is unlimited
-	Offered     float64 `json:"offered_bps"` // what arrived at it
+	Utilization float64 `json:"utilization"`  // zero if its rate is unlimited
+	Capacity    float64 `json:"capacity_bps"` // the mean of what it could have carried
+	Offered     float64 `json:"offered_bps"`  // what arrived at it
 
 	Arrived        int64            `json:"arrived"`
 	Duplicated     int64            `json:"duplicated"`
@@ -200,12 +220,15 @@ type Link struct {
 	Marked         int64            `json:"marked"`
 	MarkedBy       map[string]int64 `json:"marked_by,omitempty"`
 	Backlog        int64            `json:"backlog"`
-	// Loss is the share of arrivals dropped after the warm-up.
+	// Loss is the share that was dropped, of the packets dropped or transmitted after the warm-up.
 	Loss float64 `json:"loss"`
 
 	QueueMean  float64 `json:"queue_packets_mean"`
 	QueueDelay Dist    `json:"queue_delay_s"`
 }
+
+// HasUtilization reports whether the link had a rate while it was measured. Older results have no Capacity.
+func (l *Link) HasUtilization() bool { return l.Capacity > 0 || l.Utilization > 0 }
 
 // Name returns the link's name in time series, as in "left->right".
 func (l *Link) Name() string { return l.From + "->" + l.To }

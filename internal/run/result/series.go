@@ -1,17 +1,21 @@
 package result
 
-import "slices"
+import (
+	"io"
+	"os"
+	"slices"
+)
 
-// Series holds a run's time series. Each exported field is one CSV file. The zero
-// Series holds them in memory, and one from SpooledSeries in a temporary file.
+// Series holds a run's time series. Each table is one CSV file. The rows are in a temporary
+// file, so memory does not grow with them. The zero Series has that file in the system's folder for such.
 type Series struct {
 	// Flows has a track for each bulk connection, with a row for each sample
 	// interval: goodput_bps, bytes_received, cwnd_bytes, ssthresh_bytes,
 	// in_flight_bytes, pacing_bps, rtt_s, rtt_max_s, min_rtt_s, forward_queue_s,
-	// reverse_queue_s, forward_ott_s, reverse_ott_s, retransmits, timeouts, recoveries, marked_bytes, and
-	// the gauges as cc_NAME and ack_NAME.
+	// reverse_queue_s, forward_ott_s, reverse_ott_s, retransmits, timeouts, probes, recoveries,
+	// marked_bytes, clock_skew_ppm, and the gauges as cc_NAME and ack_NAME.
 	Flows Table
-	// Links has a track for each direction: throughput_bps, utilization,
+	// Links has a track for each direction: throughput_bps, utilization, capacity_bps,
 	// queue_packets, queue_bytes, queue_packets_mean, queue_delay_s,
 	// queue_delay_last_s, rate_bps, bytes_delivered, arrived, dropped, marked,
 	// marked_classic, marked_l4s, and aqm_NAME.
@@ -33,29 +37,53 @@ type Series struct {
 	// it ended, and a track for each controller: start_s, request_bytes,
 	// response_bytes, extra_rtt_s and response_s.
 	Responses Table
-	// Events are those of the traced bulk connections and of the links' timetables, in order of time.
-	// A spooled Series has only some of them here. AllEvents reads either kind.
-	Events []Event
+	// Events are those of the traced bulk connections and of the links' timetables.
+	Events *eventLog // nil if there is none
 
-	spool         *spool
-	spooledEvents *spooledEvents
+	spool *spool
 }
 
-// SpooledSeries returns a Series whose memory does not grow with its rows. Its
-// file is made in the first of the folders that allows it, and has no name there.
-func SpooledSeries(dirs ...string) Series { return Series{spool: &spool{dirs: dirs}} }
+// NewSeries returns a Series that makes its file in dir if it can. The system's folder comes second, because it may be memory.
+func NewSeries(dir string) Series {
+	if dir == "" {
+		return Series{spool: &spool{dirs: []string{os.TempDir()}}}
+	}
+	return Series{spool: &spool{dirs: []string{dir, os.TempDir()}}}
+}
+
+func (s *Series) newStream() stream {
+	if s.spool == nil {
+		s.spool = NewSeries("").spool
+	}
+	return stream{spool: s.spool}
+}
 
 // NewTrack returns a track that is kept as the series are. It is in none of their tables.
 func (s *Series) NewTrack(name, cc string) *Track {
-	t := &Track{Name: name, CC: cc}
-	if s.spool != nil {
-		t.spooled = &spooledRows{stream: stream{spool: s.spool}}
+	return &Track{Name: name, CC: cc, Rows: s.newStream()}
+}
+
+// File returns the temporary file, or nil. With that, a Series that gob has carried to another process can Adopt its rows.
+func (s *Series) File() *os.File { return s.newStream().spool.file }
+
+// Adopt takes over what File returned in another process.
+func (s *Series) Adopt(file *os.File) {
+	adopted := s.newStream().spool
+	if file != nil {
+		size, err := file.Seek(0, io.SeekEnd)
+		adopted.file, adopted.size = file, size
+		adopted.fail(err)
 	}
-	return t
+	if s.Events != nil {
+		s.Events.Ordered.spool = adopted
+	}
+	for _, t := range slices.Concat(s.Flows, s.Links, s.Web, s.UDP, s.Pings, s.Commands, s.Acks, s.Responses) {
+		t.Rows.spool = adopted
+	}
 }
 
 // Err returns why rows were lost on their way to or from the temporary file.
-// Whoever reads a spooled Series must check it afterwards.
+// Whoever reads a Series must check it afterwards.
 func (s *Series) Err() error {
 	if s.spool == nil {
 		return nil

@@ -29,9 +29,9 @@ func (s *spool) fail(err error) {
 	}
 }
 
-func (s *spool) reservePage() int64 {
-	s.size += pageSize
-	return s.size - pageSize
+func (s *spool) reserve(bytes int) int64 {
+	s.size += int64(bytes)
+	return s.size - int64(bytes)
 }
 
 func (s *spool) writePage(page []byte, at int64) {
@@ -42,6 +42,11 @@ func (s *spool) writePage(page []byte, at int64) {
 		_, err := s.file.WriteAt(page, at)
 		s.fail(err)
 	}
+}
+
+func (s *spool) readPage(page []byte, at int64) {
+	_, err := s.file.ReadAt(page, at)
+	s.fail(err)
 }
 
 func (s *spool) create() (errs error) {
@@ -59,17 +64,20 @@ func (s *spool) create() (errs error) {
 // A stream is bytes in a spool, of which only the unfinished last page is in memory.
 type stream struct {
 	spool       *spool
-	pages       int
-	first, next int64
-	tail        []byte
+	Pages       int
+	First, Next int64
+	Tail        []byte
+	// An ended stream has its tail in the spool too.
+	TailAt   int64
+	TailSize int
 }
 
 // Write leaves errors to the spool.
 func (s *stream) Write(data []byte) (int, error) {
 	for rest := data; len(rest) > 0; {
-		n := min(len(rest), pagePayload-len(s.tail))
-		s.tail, rest = append(s.tail, rest[:n]...), rest[n:]
-		if len(s.tail) == pagePayload {
+		n := min(len(rest), pagePayload-len(s.Tail))
+		s.Tail, rest = append(s.Tail, rest[:n]...), rest[n:]
+		if len(s.Tail) == pagePayload {
 			s.turnPage()
 		}
 	}
@@ -77,16 +85,24 @@ func (s *stream) Write(data []byte) (int, error) {
 }
 
 func (s *stream) turnPage() {
-	at := s.next
-	if s.pages == 0 {
-		at = s.spool.reservePage()
-		s.first = at
+	at := s.Next
+	if s.Pages == 0 {
+		at = s.spool.reserve(pageSize)
+		s.First = at
 	}
-	s.pages++
-	s.next = s.spool.reservePage()
-	page := binary.LittleEndian.AppendUint64(s.tail, uint64(s.next))
+	s.Pages++
+	s.Next = s.spool.reserve(pageSize)
+	page := binary.LittleEndian.AppendUint64(s.Tail, uint64(s.Next))
 	s.spool.writePage(page, at)
-	s.tail = page[:0]
+	s.Tail = page[:0]
+}
+
+func (s *stream) end() {
+	if len(s.Tail) > 0 {
+		s.TailAt, s.TailSize = s.spool.reserve(len(s.Tail)), len(s.Tail)
+		s.spool.writePage(s.Tail, s.TailAt)
+	}
+	s.Tail = nil
 }
 
 // A streamReader reads a stream from its start. The stream must not grow meanwhile.
@@ -111,17 +127,17 @@ func (r *streamReader) load() error {
 	switch s := &r.left; {
 	case s.spool.err != nil:
 		return s.spool.err
-	case s.pages > 0:
-		if _, err := s.spool.file.ReadAt(r.page[:], s.first); err != nil {
-			s.spool.fail(err)
-			return s.spool.err
-		}
-		s.pages--
-		r.unread, s.first = r.page[:pagePayload], int64(binary.LittleEndian.Uint64(r.page[pagePayload:]))
-	case len(s.tail) > 0:
-		r.unread, s.tail = s.tail, nil
+	case s.Pages > 0:
+		s.spool.readPage(r.page[:], s.First)
+		s.Pages--
+		r.unread, s.First = r.page[:pagePayload], int64(binary.LittleEndian.Uint64(r.page[pagePayload:]))
+	case s.TailSize > 0:
+		r.unread, s.TailSize = r.page[:s.TailSize], 0
+		s.spool.readPage(r.unread, s.TailAt)
+	case len(s.Tail) > 0:
+		r.unread, s.Tail = s.Tail, nil
 	default:
 		return io.EOF
 	}
-	return nil
+	return r.left.spool.err
 }

@@ -1,84 +1,65 @@
 package result
 
 import (
+	"encoding/binary"
+	"io"
 	"iter"
-	"math"
 	"slices"
 )
 
-// A Track is the rows of one flow or link. Every column is as long as Time,
-// with NaN where there was nothing to measure.
-//
-// In a track of a spooled Series, Time and the columns' Values stay empty. Points reads either kind.
+// A Track is the rows of one flow or link, with NaN where there was nothing to measure. Series.NewTrack makes one.
 type Track struct {
 	Name    string
 	CC      string // empty where no controller is involved
-	Time    []float64
-	Columns []Column
+	Columns []string
 
-	spooled *spooledRows
-}
-
-// A Column is one quantity over time.
-type Column struct {
-	Name   string
-	Values []float64
+	// Rows has each row after its length. Last is apart, since it may still be filled. They are exported for gob alone.
+	Rows stream
+	Last row
 }
 
 // Has reports whether there is a column of that name. The track may be nil.
-func (t *Track) Has(name string) bool { return t != nil && t.index(name) >= 0 }
-
-// Column returns the Values of the named column, or nil. The track may be nil.
-func (t *Track) Column(name string) []float64 {
-	if !t.Has(name) {
-		return nil
-	}
-	return t.Columns[t.index(name)].Values
-}
-
-func (t *Track) index(name string) int {
-	return slices.IndexFunc(t.Columns, func(c Column) bool { return c.Name == name })
-}
+func (t *Track) Has(name string) bool { return t != nil && slices.Contains(t.Columns, name) }
 
 // AddRow starts a row with every value missing.
 func (t *Track) AddRow(seconds float64) {
-	if t.spooled != nil {
-		t.spooled.add(seconds)
-		return
+	if t.Last != nil {
+		var length [4]byte
+		binary.LittleEndian.PutUint32(length[:], uint32(len(t.Last)))
+		_, _ = t.Rows.Write(length[:]) // the spool keeps the error
+		_, _ = t.Rows.Write(t.Last)
 	}
-	t.Time = append(t.Time, seconds)
-	for i := range t.Columns {
-		t.Columns[i].Values = append(t.Columns[i].Values, math.NaN())
-	}
+	t.Last.begin(seconds)
 }
 
 // Set gives a value to the last row, adding the column if it is new.
 func (t *Track) Set(name string, value float64) {
-	i := t.index(name)
+	i := slices.Index(t.Columns, name)
 	if i < 0 {
-		i = len(t.Columns)
-		t.Columns = append(t.Columns, Column{name, slices.Repeat([]float64{math.NaN()}, len(t.Time))})
+		i, t.Columns = len(t.Columns), append(t.Columns, name)
 	}
-	if t.spooled != nil {
-		t.spooled.last.set(i, value)
-	} else {
-		t.Columns[i].Values[len(t.Time)-1] = value
-	}
+	t.Last.set(i, value)
 }
+
+// End frees the memory of a track that gets no more rows.
+func (t *Track) End() { t.Rows.end() }
 
 // Points yields each row's time with its value in the named column, if there is one. The track may be nil.
 func (t *Track) Points(name string) iter.Seq2[float64, float64] {
 	return func(yield func(float64, float64) bool) {
-		if !t.Has(name) {
-			return
-		}
-		column := t.index(name)
-		for r := range t.rows {
-			if !yield(r.time(), r.value(column)) {
-				return
-			}
+		if t.Has(name) {
+			column := slices.Index(t.Columns, name)
+			t.rows(func(r row) bool { return yield(r.time(), r.value(column)) })
 		}
 	}
+}
+
+// Column reads all the values of the named column, if there is one. The track may be nil.
+func (t *Track) Column(name string) (values []float64) {
+	for _, value := range t.Points(name) {
+		values = append(values, value)
+	}
+	return values
 }
 
 // Times yields each row's time. The track may be nil.
@@ -88,20 +69,22 @@ func (t *Track) Times(yield func(float64) bool) {
 	}
 }
 
-// rows yields each row, which is valid until the next.
+// rows yields each row, which is valid until the next. It stops early if the spool has failed.
 func (t *Track) rows(yield func(row) bool) {
-	if t.spooled != nil {
-		t.spooled.all(yield)
-		return
-	}
+	in := &streamReader{left: t.Rows}
+	var length [4]byte
 	var r row
-	for i, seconds := range t.Time {
-		r.begin(seconds)
-		for column, c := range t.Columns {
-			r.set(column, c.Values[i])
+	for {
+		if _, err := io.ReadFull(in, length[:]); err != nil {
+			break
 		}
-		if !yield(r) {
+		n := int(binary.LittleEndian.Uint32(length[:]))
+		r = slices.Grow(r[:0], n)[:n]
+		if _, err := io.ReadFull(in, r); err != nil || !yield(r) {
 			return
 		}
+	}
+	if t.Last != nil {
+		yield(t.Last)
 	}
 }

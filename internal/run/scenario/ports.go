@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"encoding/binary"
+	"slices"
 	"sync"
 	"time"
 
@@ -16,12 +17,43 @@ import (
 const (
 	firstServerPort = 12_000
 	firstClientPort = 32_768
-	// ClientPorts is how many connections a web stream can have open.
+	// ClientPorts is how many connections a web stream can have open to each port of its server.
 	ClientPorts = 65_536 - firstClientPort
 )
 
 // ClientPort returns client port number i, wrapping round at ClientPorts.
 func ClientPort(i int) uint16 { return uint16(firstClientPort + i%ClientPorts) }
+
+// Lanes returns how many ports a stream's server has for each controller.
+func (st *Stream) Lanes() int { return 1 + st.spareLanes }
+
+// ServerPort returns one of those ports.
+func (st *Stream) ServerPort(controller, lane int) uint16 {
+	if lane == 0 {
+		return st.Port + uint16(controller)
+	}
+	return st.sparePort + uint16(controller*st.spareLanes+lane-1)
+}
+
+// addSpareLanes shares out the ports that no stream has among the web streams, so that
+// their clients would not run out even if no connection ended until TCP gave up on it.
+func (r *resolver) addSpareLanes() {
+	const longestLife, mostLanes = 16 * time.Minute, 512
+	servers := 0
+	for _, st := range r.Streams {
+		if st.Flow.Type == Web {
+			servers += len(st.Flow.Mix)
+		}
+	}
+	free := firstClientPort - firstServerPort - len(r.byPort)
+	for _, st := range r.Streams {
+		if f := st.Flow; f.Type == Web {
+			open := f.Arrivals / float64(len(f.Streams)) * min(r.Duration, longestLife).Seconds()
+			st.spareLanes, st.sparePort = min(int(2*open/ClientPorts), mostLanes, free/servers), uint16(firstServerPort+len(r.byPort))
+			r.byPort = append(r.byPort, slices.Repeat([]serverPort{{st, byClientPort}}, st.spareLanes*len(f.Mix))...)
+		}
+	}
+}
 
 // ExtraRTTAt returns the extra RTT of the stream's connection from a client port.
 func (st *Stream) ExtraRTTAt(clientPort uint16) time.Duration {

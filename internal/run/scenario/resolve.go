@@ -127,5 +127,6 @@ func (r *resolver) checkWhole() error {
 			}
 		}
 	}
+	r.addSpareLanes()
 	return r.checkNetwork()
 }

@@ -138,6 +138,10 @@ type Stream struct {
 	Seed      uint64
 	// ClientAddr and ServerAddr are a command stream's own, on From and on To.
 	ClientAddr, ServerAddr netip.Addr
+
+	// A web server has so many more ports for each controller, from sparePort on.
+	spareLanes int
+	sparePort  uint16
 }
 
 // Sized reports whether the stream has an amount of work that finishes it.

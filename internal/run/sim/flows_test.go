@@ -39,7 +39,7 @@ func TestAFlowIsMeasuredOnlyWhileItRuns(t *testing.T) {
 	r := run(t, fromText(t, plainLink+"warmup: 3s\nflows: [{cc: reno, start: 1s, stop: 6s}]"))
 	near(t, "goodput", r.Flows[0].Goodput, 10e6*1444/1500, 0.01)
 	between(t, "utilisation", r.Links[0].Utilization, 3.0/7, 3.15/7)
-	times := r.Series.Flows[0].Time
+	times := slices.Collect(r.Series.Flows[0].Times)
 	between(t, "first row", times[0], 1, 1.1)
 	between(t, "last row", times[len(times)-1], 6, 6.3)
 	if r.Flows[0].Error != "" || r.Flows[0].Completion != nil {
@@ -65,9 +65,13 @@ func TestExtraRTTIsPerConnection(t *testing.T) {
 	near(t, "ping's RTT", r.Pings[0].RTT.P50, 0.025, 0.01)
 }
 
-func TestClockDriftShowsAsForwardDelay(t *testing.T) {
+func TestClockDriftShowsInTheOneWayTimeAndNotInTheQueue(t *testing.T) {
 	r := run(t, fromText(t, plainLink+"flows: [{cc: reno, clock_drift: 1000ppm, ack: every, tcp: {max_window: 1}}]"))
-	near(t, "delay after 10 s", r.Flows[0].ForwardQueue.P99, 0.010, 0.03)
+	times := r.Series.Flows[0].Column("forward_ott_s")
+	near(t, "the one-way time's gain in 10 s", times[len(times)-1]-times[0], 0.010, 0.03)
+	between(t, "the queue", r.Flows[0].ForwardQueue.Max, 0, 0.0003)
+	near(t, "the skew", *r.Flows[0].ClockSkew, 1000, 0.01)
+	near(t, "the skew in the series", final(r.Series.Flows[0], "clock_skew_ppm"), 1000, 0.01)
 }
 
 func TestDatagrams(t *testing.T) {
@@ -142,7 +146,7 @@ func TestAnApplicationLimitsItsFlow(t *testing.T) {
 	}
 	r := run(t, fromText(t, plainLink+"duration: 8s\nflows: [{cc: reno, on: 2s, off: 2s}]"))
 	goodput := r.Series.Flows[0].Column("goodput_bps")
-	for i, at := range r.Series.Flows[0].Time {
+	for i, at := range slices.Collect(r.Series.Flows[0].Times) {
 		if phase := math.Mod(at, 4); phase > 0.7 && phase < 1.9 && goodput[i] == 0 && goodput[i-1] == 0 || phase > 2.7 && phase < 3.9 && goodput[i] > 0 {
 			t.Errorf("at %v s the goodput is %v", at, goodput[i])
 		}

@@ -86,7 +86,7 @@ func TestCountsAgree(t *testing.T) {
 	near(t, "bytes in the series", bytes[len(bytes)-1], want, 0)
 	near(t, "bytes in the metrics", float64(last.Flows[0].BytesReceived), want, 0)
 	near(t, "bytes in the lines", lineBits/8, want, 1e-9)
-	responses := len(r.Series.Responses[0].Time) + len(r.Series.Responses[1].Time)
+	responses := len(slices.Collect(r.Series.Responses[0].Times)) + len(slices.Collect(r.Series.Responses[1].Times))
 	near(t, "rows of responses", float64(responses), float64(r.Web[0].Count), 0)
 }
 

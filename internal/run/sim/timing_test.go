@@ -3,6 +3,7 @@ package sim
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 )
 
@@ -55,7 +56,7 @@ links: [{between: [a, b], forward: rate 10mbit delay 5ms at 1s pause at 2s up, r
 flows: [{cc: reno}]
 `))
 	forward, reverse := r.Series.Links[0], r.Series.Links[1]
-	for i, at := range forward.Time {
+	for i, at := range slices.Collect(forward.Times) {
 		if got := forward.Column("queue_delay_s")[i]; at != 2 && math.IsNaN(got) != (at > 1 && at < 2) {
 			t.Errorf("at %v s the cell is %v", at, got)
 		}

@@ -23,7 +23,7 @@ func newBulkReceiver(e end) (*bulkReceiver, error) {
 	if e.realBytes() && e.runner.buffer == nil {
 		e.runner.buffer = make([]byte, chunkSize)
 	}
-	return b, e.runner.host.Listen(e.address(e.stream.To, 0), e.config(0, e.stream.ClockDrift), b.accept)
+	return b, e.runner.host.Listen(e.address(e.stream.To), e.config(0, e.stream.ClockDrift), b.accept)
 }
 
 func (b *bulkReceiver) accept(now time.Duration, conn Conn) {
@@ -85,6 +85,13 @@ func (b *bulkReceiver) check(got []byte) {
 		b.report.Damaged = true
 		b.fail(fmt.Errorf("wrong bytes arrived between offsets %d and %d", offset, offset+int64(len(got))))
 	}
+}
+
+func (b *bulkReceiver) held() int64 {
+	if b.conn == nil {
+		return 0
+	}
+	return b.conn.Info().BytesHeld
 }
 
 func (b *bulkReceiver) refresh(time.Duration) {

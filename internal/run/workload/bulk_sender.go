@@ -24,7 +24,7 @@ type bulkSender struct {
 }
 
 func (b *bulkSender) start(now time.Duration) {
-	conn, err := b.runner.host.Dial(now, scenario.ClientPort(b.stream.Index), b.address(b.stream.To, 0), b.config(0, 0))
+	conn, err := b.runner.host.Dial(now, scenario.ClientPort(b.stream.Index), b.address(b.stream.To), b.config(0, 0))
 	if err != nil {
 		b.fail(err)
 		b.finish()
@@ -125,10 +125,12 @@ func (b *bulkSender) onAck(a *cc.Ack) {
 	}
 	if a.HasOTT {
 		b.hasOTT = true
-		b.forward.observe(a.Forward, a.MinForward)
-		b.reverse.observe(a.Reverse, a.MinReverse)
+		// A receiver acknowledges more often around a loss, when the queue is longest. So each segment counts, not each ACK.
+		segments := uint32(max(a.Segments, 1))
+		b.forward.observe(a.Forward, a.MinForward, segments)
+		b.reverse.observe(a.Reverse, a.MinReverse, 1)
 		if measuring {
-			b.report.ForwardQueue.Add(b.forward.Queue)
+			b.report.ForwardQueue.AddMany(b.forward.Queue, segments)
 			b.report.ReverseQueue.Add(b.reverse.Queue)
 		}
 	}
@@ -140,9 +142,9 @@ func (b *bulkSender) onAck(a *cc.Ack) {
 	}
 }
 
-func (w *OneWay) observe(transit, least time.Duration) {
+func (w *OneWay) observe(transit, least time.Duration, packets uint32) {
 	w.Transit, w.Queue = transit, transit-least
-	w.Queues.Add(w.Queue)
+	w.Queues.AddMany(w.Queue, packets)
 }
 
 func (b *bulkSender) trace(a *cc.Ack) {
@@ -177,6 +179,7 @@ func (b *bulkSender) refresh(now time.Duration) {
 	}
 	info := b.conn.Info()
 	b.sample.countSending(&info)
+	b.sample.ClockSkew, b.sample.HasClockSkew = info.ClockSkew, info.HasClockSkew
 	b.sample.CCGauges = b.conn.AppendControllerGauges(nil)
 	b.report.SyncOption, b.report.ECN = b.report.SyncOption || info.SyncOption, ecnOf(&info)
 	if b.sample.Over && b.sample.Delay.Count == 0 {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"time"
 
+	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/timer"
 )
@@ -16,6 +17,7 @@ type datagramEnd struct {
 	sends  bool
 	pace   timer.Timer
 	slip   time.Duration // given up by a host that fell behind
+	seen   wire.Arrivals
 	stamp  [scenario.StampSize]byte
 }
 
@@ -23,7 +25,7 @@ func newDatagramEnd(e end, sends bool) (d *datagramEnd, err error) {
 	d = &datagramEnd{end: e, sends: sends}
 	d.pace.Fire = d.send
 	if echo := e.flow.Type == scenario.Ping; sends || !echo {
-		d.socket, err = e.runner.host.Open(e.address(e.runner.index, 0), echo, d.receive)
+		d.socket, err = e.runner.host.Open(e.address(e.runner.index), echo, d.receive)
 	}
 	if err == nil && sends && e.flow.ECN != 0 {
 		err = d.socket.SetECN(e.flow.ECN)
@@ -47,7 +49,7 @@ func (d *datagramEnd) send(now time.Duration) {
 	d.sample.Started++
 	binary.BigEndian.PutUint64(d.stamp[:], uint64(d.sample.Started))
 	binary.BigEndian.PutUint64(d.stamp[8:], uint64(now-d.runner.origin))
-	d.socket.Send(now, d.address(d.stream.To, 0), d.stamp[:], flow.PacketSize-flow.DatagramOverhead())
+	d.socket.Send(now, d.address(d.stream.To), d.stamp[:], flow.PacketSize-flow.DatagramOverhead())
 
 	next := time.Duration(d.sample.Started) * flow.Gap
 	if flow.Off > 0 {
@@ -62,8 +64,11 @@ func (d *datagramEnd) receive(now time.Duration, payload []byte, size int) {
 	if len(payload) < scenario.StampSize || d.runner.finished {
 		return
 	}
+	if !d.seen.Add(int64(binary.BigEndian.Uint64(payload))) {
+		return // a link's copy
+	}
 	sent := d.runner.origin + time.Duration(binary.BigEndian.Uint64(payload[8:]))
-	d.report.Newest = max(d.report.Newest, int64(binary.BigEndian.Uint64(payload)))
+	d.report.Newest = d.seen.Highest()
 	d.sample.Completed++
 	d.sample.Delay.Add(now - sent)
 	d.received(now, size)

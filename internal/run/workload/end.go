@@ -16,6 +16,8 @@ type streamEnd interface {
 	stop(now time.Duration)
 	// refresh brings the end's sample up to date.
 	refresh(now time.Duration)
+	// held returns the bytes that have come out of order, and wait.
+	held() int64
 }
 
 // An end holds what every kind of streamEnd has. With thousands of streams each
@@ -26,6 +28,8 @@ type end struct {
 	// On the host's clock. Both are zero before Start.
 	measureFrom, measureUntil time.Duration
 	measuredBytes             int64
+	// credited is what had arrived by the end of the warm-up, in order or not, and warmHeld the part that was not.
+	credited, warmHeld int64
 
 	sample    EndSample
 	report    EndReport
@@ -37,6 +41,7 @@ func (e *end) common() *end          { return e }
 func (e *end) start(time.Duration)   {}
 func (e *end) stop(time.Duration)    {}
 func (e *end) refresh(time.Duration) {}
+func (e *end) held() int64           { return 0 }
 
 func (e *end) measuring(now time.Duration) bool { return now >= e.measureFrom && now < e.measureUntil }
 
@@ -48,6 +53,10 @@ func (e *end) received(now time.Duration, bytes int) {
 		e.measuredBytes += int64(bytes)
 	}
 }
+
+// endWarmup credits the warm-up with the bytes that wait behind a hole. They crossed the
+// path before the measured time, and would otherwise let its goodput exceed the path's rate.
+func (e *end) endWarmup(held int64) { e.credited, e.warmHeld = e.sample.BytesReceived+held, held }
 
 // announce tells the driver, once, that it need not wait for this stream.
 func (e *end) announce() {
@@ -64,9 +73,9 @@ func (e *end) fail(err error) {
 	}
 }
 
-// address returns the stream's port, plus offset, on one of its hosts.
-func (e *end) address(host, offset int) netip.AddrPort {
-	return netip.AddrPortFrom(e.runner.scenario.Addr(host, e.flow), e.stream.Port+uint16(offset))
+// address returns the stream's port on one of its hosts.
+func (e *end) address(host int) netip.AddrPort {
+	return netip.AddrPortFrom(e.runner.scenario.Addr(host, e.flow), e.stream.Port)
 }
 
 // config returns the flow's settings, with this host's clock running faster by
@@ -88,7 +97,7 @@ func (e *end) config(controller int, drift float64) *tcp.Config {
 func (c *Counters) countSending(info *tcp.Info) {
 	c.BytesAcked, c.SegmentsSent = info.BytesAcked, info.SegmentsSent
 	c.Retransmits, c.Timeouts, c.Recoveries = info.Retransmits, info.Timeouts, info.Reductions
-	c.BytesMarked = info.BytesMarked
+	c.Probes, c.BytesMarked = info.TailProbes, info.BytesMarked
 }
 
 func ecnOf(info *tcp.Info) result.ECN {

@@ -1,7 +1,6 @@
 package workload
 
 import (
-	"math"
 	"time"
 
 	"github.com/knee-tcp/knee/algo"
@@ -23,6 +22,9 @@ type EndSample struct {
 	Counters
 	// Sender is nil except at the sending end of an open bulk connection.
 	Sender *Sender
+	// ClockSkew is how much faster the receiver's clock runs, as a ratio. It is valid if HasClockSkew.
+	ClockSkew    float64
+	HasClockSkew bool
 	// Gauges are the controller's at a sender, and the ACK policy's at a receiver.
 	CCGauges, AckGauges []algo.Gauge
 	// Delay covers this period's RTTs, response times or datagram delays.
@@ -39,9 +41,11 @@ type EndSample struct {
 // Counters count from the start. The two ends' add up to the stream's.
 type Counters struct {
 	BytesAcked, BytesReceived int64
+	// BytesAhead came out of order in the warm-up, which has had the credit for them, and are still not received.
+	BytesAhead int64
 	// These are of the end that sends the data.
 	SegmentsSent, Retransmits, Timeouts, Recoveries int64
-	BytesMarked, AcksSent                           int64
+	Probes, BytesMarked, AcksSent                   int64
 	// Started and Completed count exchanges, datagrams or pings.
 	Started, Completed, Failed int64
 }
@@ -50,10 +54,12 @@ type Counters struct {
 func (c *Counters) Add(other *Counters) {
 	c.BytesAcked += other.BytesAcked
 	c.BytesReceived += other.BytesReceived
+	c.BytesAhead += other.BytesAhead
 	c.SegmentsSent += other.SegmentsSent
 	c.Retransmits += other.Retransmits
 	c.Timeouts += other.Timeouts
 	c.Recoveries += other.Recoveries
+	c.Probes += other.Probes
 	c.BytesMarked += other.BytesMarked
 	c.AcksSent += other.AcksSent
 	c.Started += other.Started
@@ -78,32 +84,7 @@ type OneWay struct {
 }
 
 // An Average sums some times.
-type Average struct {
-	Count    int64
-	Sum, Max time.Duration
-}
-
-// Add counts one time.
-func (a *Average) Add(d time.Duration) {
-	a.Count++
-	a.Sum += d
-	a.Max = max(a.Max, d)
-}
-
-// Merge counts all of other's times.
-func (a *Average) Merge(other Average) {
-	a.Count += other.Count
-	a.Sum += other.Sum
-	a.Max = max(a.Max, other.Max)
-}
-
-// Seconds returns the mean, or NaN if there is none.
-func (a Average) Seconds() float64 {
-	if a.Count == 0 {
-		return math.NaN()
-	}
-	return float64(a.Sum/time.Duration(a.Count)) / 1e9
-}
+type Average = histogram.Average
 
 // An AckRow is one ACK and the sender's state after it.
 type AckRow struct {

@@ -81,6 +81,13 @@ func (r *Runner) Start(origin time.Duration) {
 			r.host.Timers().Set(&timer.Timer{Fire: e.stop}, c.measureUntil)
 		}
 	}
+	if r.scenario.Warmup > 0 {
+		r.host.Timers().Set(&timer.Timer{Fire: func(time.Duration) {
+			for _, e := range r.ends {
+				e.common().endWarmup(e.held())
+			}
+		}}, origin+r.scenario.Warmup)
+	}
 	r.sampler.Fire = func(now time.Duration) {
 		r.options.OnSample(r.takeSample(now))
 		r.scheduleSample()
@@ -100,6 +107,7 @@ func (r *Runner) takeSample(now time.Duration) *Sample {
 	for i, e := range r.ends {
 		e.refresh(now)
 		current := &e.common().sample
+		current.BytesAhead = max(e.common().credited-current.BytesReceived, 0)
 		sample.Ends[i] = *current
 		*current = EndSample{Stream: current.Stream, Counters: current.Counters, Over: current.Over}
 	}
@@ -114,7 +122,7 @@ func (r *Runner) Finish(now time.Duration) *Report {
 	for i, e := range r.ends {
 		// The report leaves the host's thread, so late packets must not reach it.
 		c := e.common()
-		c.report.Bytes = c.measuredBytes
+		c.report.Bytes = max(c.measuredBytes-c.warmHeld, 0)
 		report.Ends[i], c.report, c.measureUntil = c.report, EndReport{}, 0
 	}
 	return report

@@ -1,7 +1,10 @@
 package workload
 
 import (
+	"cmp"
+	"errors"
 	"slices"
+	"syscall"
 	"time"
 
 	"github.com/knee-tcp/knee/cc"
@@ -28,6 +31,8 @@ type TransferSample struct {
 	// With one end only, they are when that end opened or had the latest acknowledged.
 	Start, LastByte time.Duration
 	EndSample
+	// Incoming is the delay of the data as the receiver sees it. It is nil if the sender is here too.
+	Incoming *OneWay
 	// Summary comes with the last sample.
 	Summary *TransferSummary
 }
@@ -40,6 +45,7 @@ type TransferSummary struct {
 	ECN                             result.ECN
 	// Completion is zero unless all that was written has been acknowledged, and nothing failed.
 	Completion time.Duration
+	Error      string
 }
 
 type transfer struct {
@@ -48,6 +54,7 @@ type transfer struct {
 	sender, receiver  *tcp.Conn
 	opened, lastAcked time.Duration
 	reported          Counters
+	incoming          Average // as last reported
 	meter             bulkSender
 }
 
@@ -113,7 +120,7 @@ func (t *transfer) sample(now time.Duration) (s TransferSample, started bool) {
 	s = TransferSample{ID: t.id, Route: t.route, Start: t.opened, LastByte: t.lastAcked}
 	if t.sender != nil {
 		info := t.sender.Info()
-		if info.SegmentsSent == 0 {
+		if info.BytesSent == 0 {
 			return s, false
 		}
 		t.meter.refresh(now)
@@ -125,6 +132,10 @@ func (t *transfer) sample(now time.Duration) (s TransferSample, started bool) {
 		s.Ack, s.LastByte, s.BytesReceived, s.AcksSent = info.Ack, info.LastReceived, info.BytesReceived, info.AcksSent
 		s.AckGauges = t.receiver.AppendPolicyGauges(nil)
 		t.meter.report.SyncOption = t.meter.report.SyncOption || info.SyncOption
+		if t.sender == nil && info.HasIncoming {
+			s.Incoming = &OneWay{Transit: info.Incoming, Queue: info.IncomingQueue, Queues: info.IncomingQueues.Since(t.incoming)}
+			s.ClockSkew, s.HasClockSkew, t.incoming = info.OwnClockSkew(), info.HasClockSkew, info.IncomingQueues
+		}
 	}
 	return s, t.sender != nil || s.BytesReceived > 0
 }
@@ -138,8 +149,19 @@ func (t *transfer) summary(s *TransferSample) *TransferSummary {
 	if t.sender != nil {
 		summary.ECN = ecnOf(new(t.sender.Info()))
 	}
-	if t.sender != nil && t.sender.Err() == nil && t.sender.Unacknowledged() == 0 {
+	if err := t.failure(); err != nil {
+		summary.Error = err.Error()
+	} else if t.sender != nil && t.sender.Unacknowledged() == 0 {
 		summary.Completion = t.lastAcked - s.Start
 	}
 	return summary
+}
+
+// failure returns why the connection broke before this direction had ended.
+func (t *transfer) failure() error {
+	err := cmp.Or(t.sender, t.receiver).Err()
+	if errors.Is(err, syscall.ECONNABORTED) {
+		return errors.New("connection reset by this end")
+	}
+	return err
 }

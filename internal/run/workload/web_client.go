@@ -1,18 +1,12 @@
 package workload
 
 import (
-	"errors"
 	"math/rand/v2"
 	"time"
 
 	"github.com/knee-tcp/knee/internal/run/packmime"
-	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/timer"
 )
-
-// maxPortTries bounds the search for a free port, and so how far a connection
-// strays from its RTT. A load that exhausts it has collapsed anyway.
-const maxPortTries = 1024
 
 // A webClient opens a connection for each of the model's exchanges.
 type webClient struct {
@@ -25,6 +19,8 @@ type webClient struct {
 	next    packmime.Exchange
 	nextAt  time.Duration
 	counted int64
+	open    []*clientExchange
+	lane    int // the server port that was tried last
 }
 
 func newWebClient(e end) *webClient {
@@ -36,7 +32,7 @@ func newWebClient(e end) *webClient {
 	}
 	w.report.Responses = make([]ResponsesBySize, len(flow.Mix))
 	w.arrival.Fire = func(now time.Duration) {
-		w.open(now, w.next)
+		w.begin(now, w.next)
 		w.nextAt = max(w.nextAt, now-catchUpLimit(time.Duration(float64(time.Second)/flow.Arrivals)))
 		w.schedule()
 	}
@@ -71,7 +67,7 @@ func (w *webClient) pickController() int {
 	return len(mix) - 1
 }
 
-func (w *webClient) open(now time.Duration, e packmime.Exchange) {
+func (w *webClient) begin(now time.Duration, e packmime.Exchange) {
 	x := &clientExchange{
 		client: w, start: now, controller: w.pickController(),
 		request: request{size: max(e.Request, requestHeaderSize), response: e.Response, think: e.Think},
@@ -81,26 +77,29 @@ func (w *webClient) open(now time.Duration, e packmime.Exchange) {
 	if w.measuring(now) {
 		w.report.Offered += int64(e.Response)
 	}
-	server := w.address(w.stream.From, x.controller)
-	// Search towards the median, where neighbouring ports differ least in RTT.
-	port, step := min(int(e.RTTQuantile*scenario.ClientPorts), scenario.ClientPorts-1), 1
-	if e.RTTQuantile > 0.5 {
-		step = -1
-	}
-	err := ErrPortInUse
-	for try := 0; try < maxPortTries && errors.Is(err, ErrPortInUse); try++ {
-		x.port = scenario.ClientPort(port + try*step)
-		x.conn, err = w.runner.host.Dial(now, x.port, server, config)
-	}
-	if err != nil {
+	if err := w.dial(now, x, e.RTTQuantile, config); err != nil {
 		w.sample.Failed++
 		w.fail(err)
 		return
 	}
 	if requests := w.runner.options.Requests; requests != nil {
-		requests[portPair{server.Port(), x.port}] = x.request
+		requests[x.ports] = x.request
 	}
+	x.place, w.open = len(w.open), append(w.open, x)
 	x.conn.Notify(x.onEvent)
+}
+
+func (w *webClient) forget(x *clientExchange) {
+	last := len(w.open) - 1
+	w.open[x.place], w.open[last].place = w.open[last], x.place
+	w.open[last], w.open = nil, w.open[:last]
+}
+
+func (w *webClient) held() (bytes int64) {
+	for _, x := range w.open {
+		bytes += x.conn.Info().BytesHeld
+	}
+	return bytes
 }
 
 func (w *webClient) record(now time.Duration, x *clientExchange) {
@@ -119,7 +118,7 @@ func (w *webClient) record(now time.Duration, x *clientExchange) {
 	set.GoodputSum += float64(8*size) / max(took, time.Microsecond).Seconds()
 	if w.flow.Trace {
 		w.sample.Responses = append(w.sample.Responses, ResponseRow{
-			Start: x.start - w.runner.origin, End: now - w.runner.origin, ExtraRTT: w.stream.ExtraRTTAt(x.port),
+			Start: x.start - w.runner.origin, End: now - w.runner.origin, ExtraRTT: w.stream.ExtraRTTAt(x.ports.client),
 			Request: x.request.size, Response: size, Controller: x.controller,
 		})
 	}

@@ -17,7 +17,8 @@ type clientExchange struct {
 	start             time.Duration
 	written, received int
 	controller        int
-	port              uint16
+	place             int // among the client's open ones
+	ports             portPair
 	closed            bool
 }
 
@@ -33,6 +34,7 @@ func (x *clientExchange) onEvent(now time.Duration, _ tcp.Events) {
 		return
 	}
 	x.closed = true
+	x.client.forget(x)
 	if x.received == x.request.response {
 		x.conn.Close(now)
 		return

@@ -2,22 +2,25 @@ package workload
 
 import (
 	"math"
+	"net/netip"
 	"time"
 
 	"github.com/knee-tcp/knee/internal/timer"
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 
-// A webServer answers each request and closes, as HTTP/1.0 does. It has a port for each controller.
+// A webServer answers each request and closes, as HTTP/1.0 does. It has ports for each controller.
 type webServer struct{ end }
 
 func newWebServer(e end) (*webServer, error) {
 	w := &webServer{e}
 	for i := range e.flow.Mix {
-		local := e.address(e.stream.From, i)
-		accept := func(now time.Duration, conn Conn) { w.accept(now, conn, local.Port()) }
-		if err := e.runner.host.Listen(local, e.config(i, 0), accept); err != nil {
-			return nil, err
+		for lane := range e.stream.Lanes() {
+			local := netip.AddrPortFrom(e.runner.scenario.Addr(e.stream.From, e.flow), e.stream.ServerPort(i, lane))
+			accept := func(now time.Duration, conn Conn) { w.accept(now, conn, local.Port()) }
+			if err := e.runner.host.Listen(local, e.config(i, 0), accept); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return w, nil

@@ -27,13 +27,17 @@ type Recorder struct {
 	stop     func()
 
 	mu        sync.Mutex
+	series    result.Series
 	transfers *collect.Transfers
 	at        time.Duration
 }
 
-// Record starts a recorder, which keeps time series if asked. It runs until Finish.
-func (e *Endpoint) Record(series bool) *Recorder {
-	r := &Recorder{endpoint: e, transfers: collect.NewTransfers(series)}
+// Record starts a recorder, which runs until Finish. It keeps its time series in dir, and without one serves only metrics.
+func (e *Endpoint) Record(dir string) *Recorder {
+	r := &Recorder{endpoint: e, series: result.NewSeries(dir), transfers: collect.NewTransfers(nil, false)}
+	if dir != "" {
+		r.transfers = collect.NewTransfers(&r.series, true)
+	}
 	stopped, ticker := make(chan struct{}), time.NewTicker(samplePeriod)
 	r.stop = func() { stopped <- struct{}{} }
 	go func() {
@@ -91,7 +95,7 @@ func (r *Recorder) Finish() *result.Result {
 		Mode: result.ModeTun, Timing: string(scenario.TimingReal),
 		Duration: r.at.Seconds(), Fidelity: result.Fidelity{OK: drops == 0, TunDrops: int64(drops)},
 		Flows: []result.Flow{}, Groups: []result.Group{}, Web: []result.Web{}, UDP: []result.UDP{}, Pings: []result.Ping{},
-		Commands: []result.Command{}, Links: []result.Link{}, Warnings: []string{},
+		Commands: []result.Command{}, Links: []result.Link{}, Warnings: []string{}, Series: r.series,
 	}
 	if drops > 0 {
 		outcome.Warnings = append(outcome.Warnings, fmt.Sprintf("%d packets were dropped by this machine, not by the network", drops))

@@ -96,11 +96,14 @@ func (e *Endpoint) Info(conn net.Conn) iperf3.Info {
 		RTT: c.SmoothedRTT, RTTVar: c.RTTVariance,
 	}
 	if c.HasOTT {
-		info.Forward = &iperf3.OneWay{Transit: c.Forward, Queue: c.ForwardQueue}
-		info.Reverse = &iperf3.OneWay{Transit: c.Reverse, Queue: c.ReverseQueue}
+		info.Forward = &iperf3.OneWay{Transit: c.Forward, Queue: c.ForwardQueue, Queues: c.ForwardQueues}
+		info.Reverse = &iperf3.OneWay{Transit: c.Reverse, Queue: c.ReverseQueue, Queues: c.ReverseQueues}
+	}
+	if c.HasClockSkew {
+		info.ClockSkew = &c.ClockSkew
 	}
 	if c.HasIncoming {
-		info.Incoming = &iperf3.OneWay{Transit: c.Incoming, Queue: c.IncomingQueue}
+		info.Incoming = &iperf3.OneWay{Transit: c.Incoming, Queue: c.IncomingQueue, Queues: c.IncomingQueues}
 	}
 	return info
 }

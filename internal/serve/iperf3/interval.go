@@ -95,7 +95,7 @@ func (t *test) reportInterval(now time.Time) {
 		} else {
 			r.SumReverse.add(row.transfer)
 		}
-		s.reported = s.latest
+		s.reported, s.reportedInfo = s.latest, s.info
 	}
 	t.reported = now
 	t.printer.interval(r)
@@ -104,24 +104,25 @@ func (t *test) reportInterval(now time.Time) {
 func (s *stream) intervalRow(start, end float64) intervalRow {
 	moved, info := s.latest.minus(s.reported), s.info
 	row := intervalRow{transfer: newTransfer(s, start, end, moved.bytes)}
-	row.ForwardOTT, row.ForwardQueue = info.Incoming.microseconds()
+	row.ForwardOTT, row.ForwardQueue = info.Incoming.microseconds(s.reportedInfo.Incoming)
 	switch {
 	case s.udp != nil && s.sends:
 		row.Packets = &moved.packets
 	case s.udp != nil:
 		row.countDatagrams(moved, s.jitter)
 	case s.sends:
-		row.ForwardOTT, row.ForwardQueue = info.Forward.microseconds()
-		row.ReverseOTT, row.ReverseQueue = info.Reverse.microseconds()
+		row.ForwardOTT, row.ForwardQueue = info.Forward.microseconds(s.reportedInfo.Forward)
+		row.ReverseOTT, row.ReverseQueue = info.Reverse.microseconds(s.reportedInfo.Reverse)
 		row.Retransmits = &moved.retransmits
 		row.senderState = &senderState{info.Window, info.PeerWindow, info.RTT.Microseconds(), info.RTTVar.Microseconds(), info.MTU}
 	}
 	return row
 }
 
-func (w *OneWay) microseconds() (transit, queue *int64) {
+// microseconds returns the latest transit time, and the mean queue since an earlier reading if any packet was timed.
+func (w *OneWay) microseconds(earlier *OneWay) (transit, queue *int64) {
 	if w == nil {
 		return nil, nil
 	}
-	return new(w.Transit.Microseconds()), new(w.Queue.Microseconds())
+	return new(w.Transit.Microseconds()), meanMicroseconds(w.queuesSince(earlier))
 }

@@ -173,7 +173,7 @@ func (t *test) keepTime(now time.Time) error {
 		t.reportInterval(now)
 		t.omitting, t.origin = false, now
 		for _, s := range t.streams {
-			s.origin, s.samples = s.latest, senderSamples{}
+			s.origin, s.samples = s.latest, senderSamples{origin: s.info, latest: s.info}
 		}
 		t.shareQuota()
 	} else if due, ok := t.intervalEnd(); ok && !now.Before(due) {

@@ -1,13 +1,18 @@
 package iperf3
 
-import "time"
+import (
+	"time"
+
+	"github.com/knee-tcp/knee/internal/histogram"
+)
 
 // senderSamples gathers a sender's state, read ten times a second.
 type senderSamples struct {
-	maxWindow, maxPeerWindow   int
-	rtt                        spread
-	forwardOTT, reverseOTT     spread
-	forwardQueue, reverseQueue spread
+	maxWindow, maxPeerWindow int
+	rtt                      spread
+	forwardOTT, reverseOTT   spread
+	origin, latest           Info
+	maxForward, maxReverse   time.Duration // of the queues
 }
 
 // A spread is the range and mean of some times, in microseconds.
@@ -30,10 +35,26 @@ func (s *senderSamples) add(info Info) {
 	}
 	if info.Forward != nil && info.Reverse != nil {
 		s.forwardOTT.add(info.Forward.Transit)
-		s.forwardQueue.add(info.Forward.Queue)
+		s.maxForward = max(s.maxForward, info.Forward.peakSince(s.latest.Forward))
 		s.reverseOTT.add(info.Reverse.Transit)
-		s.reverseQueue.add(info.Reverse.Queue)
+		s.maxReverse = max(s.maxReverse, info.Reverse.peakSince(s.latest.Reverse))
 	}
+	s.latest = info
+}
+
+// peakSince returns the longest queue that is known to have come after an earlier reading, which may be nil.
+func (w *OneWay) peakSince(earlier *OneWay) time.Duration {
+	if earlier == nil || w.Queues.Max > earlier.Queues.Max {
+		return w.Queues.Max
+	}
+	return w.Queue
+}
+
+func meanMicroseconds(a histogram.Average) *int64 {
+	if a.Count == 0 {
+		return nil
+	}
+	return new((a.Sum / time.Duration(a.Count)).Microseconds())
 }
 
 // senderSummary is in bytes and microseconds. Forward is the way the data goes.
@@ -44,12 +65,13 @@ type senderSummary struct {
 	MinRTT        int64 `json:"min_rtt"`
 	MeanRTT       int64 `json:"mean_rtt"`
 
-	MeanForwardOTT   *int64 `json:"mean_forward_ott,omitempty"`
-	MeanReverseOTT   *int64 `json:"mean_reverse_ott,omitempty"`
-	MeanForwardQueue *int64 `json:"mean_forward_queue_delay,omitempty"`
-	MaxForwardQueue  *int64 `json:"max_forward_queue_delay,omitempty"`
-	MeanReverseQueue *int64 `json:"mean_reverse_queue_delay,omitempty"`
-	MaxReverseQueue  *int64 `json:"max_reverse_queue_delay,omitempty"`
+	MeanForwardOTT   *int64   `json:"mean_forward_ott,omitempty"`
+	MeanReverseOTT   *int64   `json:"mean_reverse_ott,omitempty"`
+	MeanForwardQueue *int64   `json:"mean_forward_queue_delay,omitempty"`
+	MaxForwardQueue  *int64   `json:"max_forward_queue_delay,omitempty"`
+	MeanReverseQueue *int64   `json:"mean_reverse_queue_delay,omitempty"`
+	MaxReverseQueue  *int64   `json:"max_reverse_queue_delay,omitempty"`
+	ClockSkew        *float64 `json:"clock_skew_ppm,omitempty"`
 }
 
 func (s *senderSamples) summary() *senderSummary {
@@ -59,8 +81,11 @@ func (s *senderSamples) summary() *senderSummary {
 	}
 	if s.forwardOTT.count > 0 {
 		r.MeanForwardOTT, r.MeanReverseOTT = new(s.forwardOTT.mean()), new(s.reverseOTT.mean())
-		r.MeanForwardQueue, r.MaxForwardQueue = new(s.forwardQueue.mean()), new(s.forwardQueue.high)
-		r.MeanReverseQueue, r.MaxReverseQueue = new(s.reverseQueue.mean()), new(s.reverseQueue.high)
+		r.MeanForwardQueue, r.MaxForwardQueue = meanMicroseconds(s.latest.Forward.queuesSince(s.origin.Forward)), new(s.maxForward.Microseconds())
+		r.MeanReverseQueue, r.MaxReverseQueue = meanMicroseconds(s.latest.Reverse.queuesSince(s.origin.Reverse)), new(s.maxReverse.Microseconds())
+	}
+	if skew := s.latest.ClockSkew; skew != nil {
+		r.ClockSkew = new(*skew * 1e6)
 	}
 	return r
 }

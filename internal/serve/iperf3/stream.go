@@ -26,13 +26,14 @@ type stream struct {
 	written atomic.Int64
 	quota   atomic.Int64 // the sender stops when it has written this much
 
-	info     Info    // the latest
-	jitter   float64 // the latest, in seconds
-	preamble int64   // the cookie, if it went the same way as the data
-	latest   tally
-	origin   tally // when the omitted seconds ended
-	reported tally // when the last interval ended
-	samples  senderSamples
+	info         Info    // the latest
+	jitter       float64 // the latest, in seconds
+	preamble     int64   // the cookie, if it went the same way as the data
+	latest       tally
+	origin       tally // when the omitted seconds ended
+	reported     tally // when the last interval ended
+	reportedInfo Info
+	samples      senderSamples
 }
 
 // A tally's packets, lost and late count datagrams. A receiver's packets include the lost.

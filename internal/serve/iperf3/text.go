@@ -93,7 +93,7 @@ func (t table) intervalLine(row intervalRow) string {
 	switch {
 	case t.udp:
 	case t.hasQueueing && row.ForwardQueue != nil:
-		line += fmt.Sprintf("   %-11s  %8s  ", window, units.FormatDuration(time.Duration(*row.ForwardQueue)*time.Microsecond))
+		line += fmt.Sprintf("   %-11s  %8s  ", window, formatMicroseconds(*row.ForwardQueue))
 	case window != "":
 		line += "   " + window + "       "
 	default:
@@ -151,7 +151,26 @@ func (t table) summary(r endReport) string {
 			pair(*r.SentReverse, *r.ReceivedReverse)
 		}
 	}
+	for _, s := range r.Streams {
+		b.WriteString(t.queueLine(s.Sender.transfer, s.Sender.senderSummary))
+	}
 	return b.String()
+}
+
+// queueLine sums up the Queue column, if there is one.
+func (t table) queueLine(x transfer, s *senderSummary) string {
+	if s == nil || s.MeanForwardQueue == nil || s.MaxForwardQueue == nil {
+		return ""
+	}
+	line := fmt.Sprintf("%s Queue: mean %s, maximum %s", t.id(x), formatMicroseconds(*s.MeanForwardQueue), formatMicroseconds(*s.MaxForwardQueue))
+	if s.ClockSkew != nil && *s.ClockSkew != 0 {
+		line += fmt.Sprintf("; clock skew %+.1f ppm", *s.ClockSkew)
+	}
+	return line + "\n"
+}
+
+func formatMicroseconds(us int64) string {
+	return units.FormatDuration(time.Duration(us) * time.Microsecond)
 }
 
 const prefixes = " KMGT"

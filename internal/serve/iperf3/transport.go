@@ -1,8 +1,11 @@
 package iperf3
 
 import (
+	"cmp"
 	"net"
 	"time"
+
+	"github.com/knee-tcp/knee/internal/histogram"
 )
 
 // A Transport is what a test needs from a TCP stack, beyond net.Conn.
@@ -52,10 +55,18 @@ type Info struct {
 	// Forward and Reverse are for the data sent and its ACKs, and Incoming for
 	// the data received. They are nil without the Sync option.
 	Forward, Reverse, Incoming *OneWay
+	// ClockSkew is how much faster the peer's clock runs, as a ratio. It is nil until that is known.
+	ClockSkew *float64
 }
 
-// OneWay is the latest delay in one direction.
+// OneWay is the delay in one direction.
 type OneWay struct {
-	Transit time.Duration // includes the offset between the clocks
-	Queue   time.Duration // Transit above its minimum
+	Transit time.Duration     // the latest, which includes the offset between the clocks
+	Queue   time.Duration     // the latest
+	Queues  histogram.Average // of the whole connection
+}
+
+// queuesSince returns the queues after an earlier reading. Either may be nil.
+func (w *OneWay) queuesSince(earlier *OneWay) histogram.Average {
+	return cmp.Or(w, new(OneWay)).Queues.Since(cmp.Or(earlier, new(OneWay)).Queues)
 }

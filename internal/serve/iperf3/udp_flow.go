@@ -85,5 +85,5 @@ func (f *udpFlow) received() (tally, float64) {
 func (f *udpFlow) endAt(number int64) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.meter.last = max(number, f.meter.highest)
+	f.meter.last = max(number, f.meter.seen.Highest())
 }

@@ -9,6 +9,7 @@ import (
 )
 
 func TestMeterCountsEachNumberOnce(t *testing.T) {
+	const reorderWindow = 1 << 20
 	rapid.Check(t, func(t *rapid.T) {
 		m, seen := meter{last: maxDatagrams}, map[int64]bool{}
 		var want tally
@@ -44,7 +45,8 @@ func TestJitterFollowsRFC3550(t *testing.T) {
 
 func TestNumbersOf32BitsMayWrap(t *testing.T) {
 	const before = math.MaxUint32 - 1
-	m := meter{last: maxDatagrams, highest: before, arrived: before}
+	m := meter{last: maxDatagrams, arrived: before}
+	m.seen.Expect(before)
 	for _, low := range []uint32{0, math.MaxUint32, 2} {
 		m.add(m.widen(low), 1, 0)
 	}

@@ -71,11 +71,17 @@ func (s *staller) OnAck(a *cc.Ack) {
 	}
 }
 
+// flooder keeps a fixed window, whatever happens.
+type flooder struct{ cc.Base }
+
+func (f *flooder) Control() cc.Control { return cc.Control{Window: 200 * f.MSS, OwnsRecovery: true} }
+
 func init() {
 	for name, build := range map[string]func() cc.Controller{
 		"ignores-loss":        func() cc.Controller { return &deaf{} },
 		"ignores-ecn":         func() cc.Controller { return &deaf{toMarks: true} },
 		"starves-late-comers": func() cc.Controller { return new(squatter) },
+		"floods":              func() cc.Controller { return new(flooder) },
 		"stalls":              func() cc.Controller { return new(staller) },
 	} {
 		cc.Register(cc.Algorithm{Name: name, New: func(algo.Args) cc.Controller { return build() }})
@@ -120,6 +126,7 @@ func TestTheSuiteHasTeeth(t *testing.T) {
 		{"longer-route", "copa:min_rtt_window=24h,compete=false", "copa:compete=false"},
 		{"late-comer", "starves-late-comers", "reno"},
 		{"ecn-response", "ignores-ecn", "reno"},
+		{"overload", "floods", "reno"},
 		{"outage", "stalls", "reno"},
 	} {
 		t.Run(c.faulty, func(t *testing.T) {

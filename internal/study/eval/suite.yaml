@@ -52,6 +52,7 @@ cases:
     grid: {senders: [1, 4]}
   overload:
     vars: {mbit: 2, senders: 32, buffer: 20}
+    measures: {served: "count(flows, .goodput_bps > 0) / senders"}
   crowd:
     vars: {senders: 16}
     grid: &or-cubic
@@ -225,8 +226,9 @@ cases:
 checks:
   - id: overload
     section: 5.1.1
-    measure: Goodput of 32 flows on 2 Mbit/s
+    measure: Goodput of 32 flows on 2 Mbit/s, times the share of them that get any
     where: {case: overload}
+    value: used * served
     <<: &uses-the-link
       value: used
       unit: "%"

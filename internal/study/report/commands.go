@@ -62,8 +62,8 @@ func (v *view) commandFigure(name, title, y, columnName string, scale float64) *
 func (v *view) drawCommandRates(f *figure, g grid) {
 	for _, s := range v.commands {
 		_, prefix := busierWay(s.command)
-		received := column(s.track, prefix+"bytes_received", 8*inMegabits)
-		f.plot(s.curve(summary.Line), g.growth([]line{received}, s.run.Duration))
+		received := column(s.track, prefix+"payload_bps", inMegabits)
+		f.plot(s.curve(summary.Line), g.together([]line{received}, s.run.Duration))
 	}
 	if len(v.commands) > 0 {
 		f.remark(commandRateNote)

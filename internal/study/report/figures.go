@@ -173,9 +173,9 @@ func (v *view) goodputOver(g grid) *figure {
 	for _, group := range groups[:min(len(groups), mostLines)] {
 		var received []line
 		for _, s := range group {
-			received = append(received, column(s.track, "bytes_received", 8*inMegabits))
+			received = append(received, column(s.track, "goodput_bps", inMegabits))
 		}
-		f.plot(group[0].curve(summary.Line), g.growth(received, group[0].run.Duration))
+		f.plot(group[0].curve(summary.Line), g.together(received, group[0].run.Duration))
 	}
 	v.drawCommandRates(f, g)
 	if v.warmup > v.window.From {

@@ -40,8 +40,8 @@ func columnsWithPrefix(subjects []subject, prefix string) (names []string) {
 			continue
 		}
 		for _, c := range s.track.Columns {
-			if strings.HasPrefix(c.Name, prefix) && !slices.Contains(names, c.Name) {
-				names = append(names, c.Name)
+			if strings.HasPrefix(c, prefix) && !slices.Contains(names, c) {
+				names = append(names, c)
 			}
 		}
 	}

@@ -69,17 +69,14 @@ func (g grid) means(samples line) []float64 {
 	return sums
 }
 
-// growth returns how much some counters grew in each window, together and per second, in a run that lasted until end.
-// Summing the means of their rates would not do: a flow that ran for a part of a window would count for all of it.
+// together returns the sum of some rates in each window, in a run that lasted until end.
+// Summing their means would not do: a flow that ran for a part of a window would count for all of it.
 // The line runs from the first window that has a sample to the last.
-func (g grid) growth(counters []line, end float64) line {
+func (g grid) together(parts []line, end float64) line {
 	rates := make([]float64, g.windows)
 	first, last := g.windows, -1
-	for _, counter := range counters {
-		before := 0.0
-		for period, total := range g.periods(counter.measured()) {
-			rate := (total - before) / period.length()
-			before = total
+	for _, part := range parts {
+		for period, rate := range g.periods(part.measured()) {
 			past := min(int(math.Ceil(min(period.To, end)/g.width-rounding)), g.windows)
 			for i := int(period.From/g.width + rounding); i < past; i++ {
 				window := Window{float64(i) * g.width, min(float64(i+1)*g.width, end)}

@@ -98,7 +98,7 @@ func (r *Report) add(dir string) error {
 		}
 		return err
 	}
-	res, err := result.ReadSpooled(dir)
+	res, err := result.Read(dir)
 	if err == nil {
 		r.runs = append(r.runs, &run{Result: res, dir: dir})
 	}

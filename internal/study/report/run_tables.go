@@ -33,12 +33,12 @@ func p95(d result.Dist) string { return units.FormatSeconds(d.P95) }
 
 func (r *run) flowTable() summary.Table {
 	t := summary.Table{Title: "Flows", Columns: []string{
-		"Flow", "Controller", "ACKs", "Goodput", "Received", "Completed in", "RTT mean", "RTT p95", "Forward queue p95", "Retransmits", "Timeouts",
+		"Flow", "Controller", "ACKs", "Goodput", "Received", "Completed in", "RTT mean", "RTT p95", "Forward queue p95", "Retransmits", "Probes", "Timeouts",
 	}}
 	for _, f := range r.Flows {
 		t.Rows = append(t.Rows, []string{
 			f.Name, f.CC, f.Ack, units.FormatRate(f.Goodput), units.FormatSize(f.BytesReceived), optional(f.Completion, units.FormatSeconds),
-			ifMeasured(f.RTT, f.RTT.Mean), ifMeasured(f.RTT, f.RTT.P95), optional(f.ForwardQueue, p95), integer(f.Retransmits), integer(f.Timeouts),
+			ifMeasured(f.RTT, f.RTT.Mean), ifMeasured(f.RTT, f.RTT.P95), optional(f.ForwardQueue, p95), integer(f.Retransmits), optional(f.Probes, integer), integer(f.Timeouts),
 		})
 	}
 	return t
@@ -46,12 +46,12 @@ func (r *run) flowTable() summary.Table {
 
 func (r *run) groupTable() summary.Table {
 	t := summary.Table{Title: "Groups of flows", Columns: []string{
-		"Group", "Controller", "Connections", "Goodput", "Jain's fairness", "Mean completion", "Retransmits", "Timeouts",
+		"Group", "Controller", "Connections", "Goodput", "Jain's fairness", "Mean completion", "Retransmits", "Probes", "Timeouts",
 	}}
 	for _, g := range r.Groups {
 		t.Rows = append(t.Rows, []string{
 			g.Name, g.CC, strconv.Itoa(g.Connections), units.FormatRate(g.Goodput), optional(g.Fairness, units.FormatNumber),
-			optional(g.Completion, units.FormatSeconds), integer(g.Retransmits), integer(g.Timeouts),
+			optional(g.Completion, units.FormatSeconds), integer(g.Retransmits), optional(g.Probes, integer), integer(g.Timeouts),
 		})
 	}
 	return t
@@ -117,8 +117,8 @@ func (r *run) linkTable() summary.Table {
 func linkLabel(name string) string { return strings.Replace(name, "->", "\u00a0→\u00a0", 1) }
 
 func utilisation(l *result.Link) string {
-	if l.Utilization == 0 && l.Offered > 0 {
-		return absent // it has no rate
+	if !l.HasUtilization() {
+		return absent
 	}
 	return units.FormatPercent(l.Utilization)
 }

@@ -225,16 +225,38 @@ func (e *executor) run(ctx context.Context, r *Run) (folder string, err error) {
 	if runKey(s, e.plan.Variant.Mode) != r.key {
 		return "", errors.New("a file that the scenario reads has changed since the sweep began")
 	}
-	res, err := e.Driver(ctx, s, func(done float64) { e.progress.advance(r, done) })
+	res, err := e.runInTime(ctx, r, s)
 	if err != nil {
 		return "", err
 	}
-	if res.Interrupted {
-		return "", errors.New("the run was interrupted")
-	}
+	defer res.Series.Close()
 	folder = e.store.own(r)
 	if err := res.Write(filepath.Join(e.store.dir, folder)); err != nil {
 		return "", err
 	}
 	return folder, nil
+}
+
+// lateTries is how often a real-time run is made before it fails for being late.
+const lateTries = 3
+
+// runInTime returns only a whole run in which the machine kept up.
+func (e *executor) runInTime(ctx context.Context, r *Run, s *scenario.Scenario) (*result.Result, error) {
+	for try := 1; ; try++ {
+		res, err := e.Driver(ctx, s, func(done float64) { e.progress.advance(r, done) })
+		if err == nil && !res.Interrupted && res.Fidelity.OK {
+			return res, nil
+		}
+		if res != nil {
+			res.Series.Close()
+		}
+		switch {
+		case err != nil:
+			return nil, err
+		case res.Interrupted:
+			return nil, errors.New("the run was interrupted")
+		case try == lateTries:
+			return nil, fmt.Errorf("it was late in all of %d tries: %s", lateTries, strings.Join(res.Warnings, "; "))
+		}
+	}
 }

@@ -45,6 +45,7 @@ func TestABadRunLosesNoOtherAndDecidesNoClaim(t *testing.T) {
 	for name, spoil := range map[string]func(*result.Result){
 		"panic":       func(*result.Result) { panic("bad controller") },
 		"interrupted": func(res *result.Result) { res.Interrupted = true },
+		"late":        func(res *result.Result) { res.Fidelity.OK = false },
 	} {
 		b := newBench(t)
 		b.tamper = func(s *scenario.Scenario, res *result.Result) {
@@ -63,6 +64,19 @@ func TestABadRunLosesNoOtherAndDecidesNoClaim(t *testing.T) {
 		}
 		b.wantRuns(4, "after "+name)
 	}
+}
+
+func TestALateRunIsMadeAgain(t *testing.T) {
+	b := newBench(t)
+	b.tamper = func(_ *scenario.Scenario, res *result.Result) {
+		if b.runs.Load() < lateTries {
+			res.Fidelity.OK, res.Goodput = false, 0
+		}
+	}
+	if c := b.sweepWith(base+"claims: [{claim: c, value: bps / seed, holds: value >= 1}]", Options{Jobs: 1}).Claims[0]; !c.Holds {
+		t.Errorf("got %+v", c)
+	}
+	b.wantRuns(12+lateTries-1, "with two late ones")
 }
 
 func TestUsersTextStaysTextInCSV(t *testing.T) {

@@ -43,14 +43,19 @@ func newBench(t *testing.T) *bench {
 
 func (b *bench) drive(_ context.Context, s *scenario.Scenario, _ func(float64)) (*result.Result, error) {
 	b.runs.Add(1)
-	res := &result.Result{Version: result.Version, Mode: result.ModeSim, Scenario: s.Resolved}
+	res := &result.Result{Version: result.Version, Mode: result.ModeSim, Scenario: s.Resolved, Fidelity: result.Fidelity{OK: true}}
 	res.Goodput = float64(len(s.Streams)) * float64(s.Seed)
 	if strings.Contains(string(s.Resolved), "cubic") {
 		res.Goodput *= 2
 	}
 	name := s.Flows[0].Name
 	res.Flows = []result.Flow{{Route: result.Route{Name: name}}}
-	res.Series.Flows = result.Table{{Name: name, Time: []float64{1, 2, 3}, Columns: []result.Column{{Name: "rtt_s", Values: []float64{1, 5, 3}}}}}
+	track := res.Series.NewTrack(name, "")
+	for i, rtt := range []float64{1, 5, 3} {
+		track.AddRow(float64(i + 1))
+		track.Set("rtt_s", rtt)
+	}
+	res.Series.Flows = result.Table{track}
 	if b.tamper != nil {
 		b.tamper(s, res)
 	}

@@ -75,9 +75,6 @@ func (r *Run) measure(res *result.Result) (*measurement, error) {
 	}
 	scope := r.measureScope(of)
 	m := &measurement{Values: map[string]any{}, Lines: map[string][]formula.Series{}, Warnings: res.Warnings}
-	if res.Mode == result.ModeTun && !res.Fidelity.OK && len(m.Warnings) == 0 {
-		m.Warnings = []string{"the machine did not keep up with real time"}
-	}
 	for _, e := range r.layer.measures {
 		value, err := scope.Get(e.label)
 		if err != nil {

@@ -133,15 +133,12 @@ func tracksOf(table result.Table, of any, what string) (result.Table, error) {
 func join(tracks result.Table, name string) (formula.Series, error) {
 	var times, values []float64
 	for _, t := range tracks {
-		column := t.Column(name)
-		if column == nil {
-			var names []string
-			for _, c := range t.Columns {
-				names = append(names, c.Name)
-			}
-			return formula.Series{}, fmt.Errorf("%s has no column %q; it has %s", t.Name, name, strings.Join(names, ", "))
+		if !t.Has(name) {
+			return formula.Series{}, fmt.Errorf("%s has no column %q; it has %s", t.Name, name, strings.Join(t.Columns, ", "))
 		}
-		times, values = append(times, t.Time...), append(values, column...)
+		for at, value := range t.Points(name) {
+			times, values = append(times, at), append(values, value)
+		}
 	}
 	return formula.NewSeries(times, values), nil
 }

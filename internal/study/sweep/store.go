@@ -97,6 +97,7 @@ func (s *store) find(r *Run) (folder string, foreign bool) {
 		case err != nil:
 		case name == s.own(r):
 			return name, false
+		case s.anyBuild && wasLate(filepath.Join(s.dir, name)):
 		case info.ModTime().After(newest):
 			folder, newest = name, info.ModTime()
 		}
@@ -105,6 +106,12 @@ func (s *store) find(r *Run) (folder string, foreign bool) {
 		return "", folder != ""
 	}
 	return folder, folder != ""
+}
+
+// wasLate reports whether a kept run is one that the machine did not keep up with. Only earlier releases kept those.
+func wasLate(dir string) bool {
+	res, err := result.ReadSummary(dir)
+	return err == nil && !res.Fidelity.OK
 }
 
 // measure fills in r's measurement from its folder. It always goes by what is
@@ -139,8 +146,9 @@ func measureFolder(r *Run, dir string) ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w; remove that folder to make the run again", err)
 	}
+	defer res.Series.Close()
 	m, err := r.measure(res)
-	if err != nil {
+	if err := cmp.Or(res.Series.Err(), err); err != nil {
 		return nil, err
 	}
 	return json.Marshal(m)

@@ -39,6 +39,8 @@ type Config struct {
 	Options          collect.Options
 	// Proxy, if set, puts the TCP connections that cross the link on knee's TCP.
 	Proxy *emulator.Proxy
+	// ListFlows puts those connections in the result.
+	ListFlows bool
 	// Warn is told, while the link runs, that the machine does not keep up.
 	Warn func(warning string)
 }
@@ -66,10 +68,7 @@ func Start(names [2]string, devices [2]*tun.Device, config Config) (*Link, error
 	if err != nil {
 		return nil, err
 	}
-	l := &Link{
-		config: config, devices: devices, emulator: process,
-		transfers: collect.NewTransfers(config.Options.Series), tolerance: emulator.ToleranceFor(s),
-	}
+	l := &Link{config: config, devices: devices, emulator: process, tolerance: emulator.ToleranceFor(s)}
 	if publish := config.Options.OnSnapshot; publish != nil {
 		config.Options.OnSnapshot = func(snapshot exporter.Snapshot) {
 			l.transfers.AddTo(&snapshot)
@@ -77,6 +76,10 @@ func Start(names [2]string, devices [2]*tun.Device, config Config) (*Link, error
 		}
 	}
 	l.collector = collect.New(s, result.ModeTun, config.Options)
+	l.transfers = collect.NewTransfers(nil, false)
+	if config.ListFlows {
+		l.transfers = collect.NewTransfers(l.collector.Series(), config.Options.Series)
+	}
 	if err := l.begin(); err != nil {
 		l.Close()
 		return nil, err

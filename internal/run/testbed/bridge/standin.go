@@ -30,9 +30,10 @@ type notice struct {
 	Warning  string
 	Snapshot *exporter.Snapshot
 	// The result comes last. It travels as JSON because gob would turn its empty lists and zeros into nulls.
-	Status int
-	Result []byte
-	Series result.Series
+	Status  int
+	Result  []byte
+	Series  result.Series
+	Spooled bool // it comes with the descriptor of the series' file
 }
 
 func (s *Shell) runInStandIn() (*Ending, error) {
@@ -59,8 +60,7 @@ func (s *Shell) runInStandIn() (*Ending, error) {
 			return nil, err
 		case next.Result != nil:
 			s.awaitRelays(services)
-			ending := &Ending{next.Status, &result.Result{Series: next.Series}}
-			return ending, json.Unmarshal(next.Result, ending.Result)
+			return receiveEnding(process, &next)
 		case next.Warning != "":
 			s.Warn(next.Warning)
 		case next.Snapshot != nil && s.Options.OnSnapshot != nil:
@@ -93,6 +93,20 @@ func (s *Shell) awaitRelays(services []*relay.Service) {
 	}
 }
 
+func receiveEnding(process *child.Process, last *notice) (*Ending, error) {
+	var file *os.File
+	if last.Spooled {
+		fd, err := process.Descriptor()
+		if err != nil {
+			return nil, err
+		}
+		file = os.NewFile(uintptr(fd), "time series")
+	}
+	last.Series.Adopt(file)
+	ending := &Ending{last.Status, &result.Result{Series: last.Series}}
+	return ending, json.Unmarshal(last.Result, ending.Result)
+}
+
 func receiveListener(process *child.Process) (net.Listener, error) {
 	fd, err := process.Descriptor()
 	if err != nil {
@@ -123,10 +137,15 @@ func ServeStandIn([]string) error {
 			return err
 		}
 		summary, err := json.Marshal(ending.Result)
-		if err != nil {
+		if err := errors.Join(err, ending.Series.Err()); err != nil {
 			return err
 		}
-		return parent.Send(notice{Status: ending.Status, Result: summary, Series: ending.Series})
+		last := notice{Status: ending.Status, Result: summary, Series: ending.Series}
+		if file := ending.Series.File(); file != nil {
+			last.Spooled = true
+			return parent.Send(last, int(file.Fd()))
+		}
+		return parent.Send(last)
 	})
 }
 

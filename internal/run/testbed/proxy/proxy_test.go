@@ -7,6 +7,9 @@ import (
 	"math"
 	"math/rand/v2"
 	"net/netip"
+	"reflect"
+	"slices"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -140,7 +143,7 @@ func TestSmallWritesWaitForNoAck(t *testing.T) {
 
 func TestEachSendingDirectionIsAFlowWithTheLinksFigures(t *testing.T) {
 	const size = 5_000_000
-	w, transfers := newWorld(t, plainLink, "reno"), collect.NewTransfers(true)
+	w, transfers := newWorld(t, plainLink, "reno"), collect.NewTransfers(new(result.Series), true)
 	w.connect(1, addrs6) // which sends nothing, and so is no flow
 	client, server := w.connect(0, addrs4)
 	client.send([]byte("GET"), false)
@@ -174,5 +177,37 @@ func TestEachSendingDirectionIsAFlowWithTheLinksFigures(t *testing.T) {
 	link := w.network.AppendStats(nil, w.now)[1]
 	if response.Retransmits == 0 || response.Retransmits != int64(link.Dropped) || response.RTT.Min < 0.04 || response.RTT.Min > 0.045 {
 		t.Errorf("%d retransmissions for %d drops, and a least RTT of %v", response.Retransmits, link.Dropped, response.RTT.Min)
+	}
+}
+
+func TestTheFlowsAreTheSameWithAndWithoutSeries(t *testing.T) {
+	const uploads = 17
+	w := newWorld(t, "rate 10mbit delay 10ms loss 10%", "cubic")
+	full, plain := collect.NewTransfers(new(result.Series), true), collect.NewTransfers(new(result.Series), false)
+	var clients, servers [uploads]*program
+	for i := range uploads {
+		clients[i], servers[i] = w.connect(0, addrs4)
+	}
+	for i := range uploads {
+		clients[i].send(noise(300_000, 0), true)
+		servers[i].send(nil, true) // some of these FINs are sent again
+	}
+	for period := range 600 {
+		if w.wait(100 * time.Millisecond); period == 10 {
+			clients[3].Abort(w.now)
+		}
+		samples := w.proxy.Sample(w.now, period == 599)
+		full.Add(w.now, samples)
+		plain.Add(w.now, samples)
+	}
+	var got, want result.Result
+	full.Finish(&want)
+	plain.Finish(&got)
+	failed := slices.DeleteFunc(slices.Clone(got.Flows), func(f result.Flow) bool { return f.Error == "" })
+	if len(got.Flows) != uploads || len(failed) != 1 || !strings.Contains(failed[0].Error, "reset") || failed[0].Completion != nil {
+		t.Errorf("%d flows, of which these failed: %+v", len(got.Flows), failed)
+	}
+	if got.Fairness == nil || !reflect.DeepEqual(got.Flows, want.Flows) || !reflect.DeepEqual(got.Groups, want.Groups) {
+		t.Errorf("without series the groups are %+v, and with them %+v", got.Groups, want.Groups)
 	}
 }

@@ -34,8 +34,12 @@ type oneWay struct {
 	low delayPoint
 }
 
-func (w *oneWay) point(at, delay time.Duration) delayPoint {
-	return delayPoint{at: float64(at), delay: float64(delay - w.origin)}
+// offer takes a sample, and returns a round trip that the path is sure to have had, with the other direction's low.
+func (w *oneWay) offer(point, otherLow *delayPoint, drift float64) float64 {
+	if point.under(&w.low, drift) {
+		w.low.at, w.low.delay = point.at, point.delay
+	}
+	return point.delay + otherLow.delay + drift*math.Abs(point.at-otherLow.at)
 }
 
 // add takes a segment's option, and its own one-way time. No queue is
@@ -52,14 +56,16 @@ func (p *oneWayPath) add(now time.Duration, echo option.Sync, inwardMicros int32
 	p.leastRoundTrip = min(p.leastRoundTrip, roundTrip)
 	p.gain, p.at = p.gainAt(float64(now)), float64(now)
 
-	points := [2]delayPoint{out.point(now-max(echo.Wait(), 0), out.latest), in.point(now, in.latest)}
-	p.bound(&points)
+	var points [2]delayPoint
+	there, back := &points[outward], &points[inward]
+	there.at, there.delay = float64(now-max(echo.Wait(), 0)), float64(out.latest-out.origin)
+	back.at, back.delay = p.at, float64(in.latest-in.origin)
+	p.bound(there, back)
 	if p.clocks.add(now, &points, p) {
-		p.bound(&points)
+		p.bound(there, back)
 	}
-	for way := range p.ways {
-		p.ways[way].queue = min(time.Duration(max(points[way].queue, 0)+0.5), roundTrip-p.leastRoundTrip, limit)
-	}
+	limit = min(limit, roundTrip-p.leastRoundTrip)
+	out.queue, in.queue = min(max(time.Duration(there.queue+0.5), 0), limit), min(max(time.Duration(back.queue+0.5), 0), limit)
 }
 
 // recall takes the one-way times of an earlier moment.
@@ -67,41 +73,35 @@ func (p *oneWayPath) recall(at time.Duration, outwardMicros, inwardMicros int32)
 	out, in := &p.ways[outward], &p.ways[inward]
 	there, back := out.unwrap(outwardMicros), in.unwrap(inwardMicros)
 	out.least, p.leastRoundTrip = min(out.least, there), min(p.leastRoundTrip, there+back)
-	p.bound(&[2]delayPoint{out.point(at, there), in.point(at, back)})
+	p.bound(&delayPoint{at: float64(at), delay: float64(there - out.origin)}, &delayPoint{at: float64(at), delay: float64(back - in.origin)})
 }
 
 func (p *oneWayPath) gainAt(at float64) float64 { return p.gain + p.clocks.skew*(at-p.at) }
 
-func (p *oneWayPath) excess(way int, point delayPoint) float64 {
+func (p *oneWayPath) excess(way int, point *delayPoint) float64 {
 	return point.delay - p.ways[way].base - gainSign[way]*p.gainAt(point.at)
 }
 
 // bound brings the bases under two samples, and notes their queues. A sample under its
 // base shows a shorter path, as far as the round trip has fallen. The rest is the clocks' doing.
-func (p *oneWayPath) bound(points *[2]delayPoint) {
+func (p *oneWayPath) bound(there, back *delayPoint) {
 	out, in := &p.ways[outward], &p.ways[inward]
-	drift := mostSkew + math.Abs(p.clocks.skew)
-	var fall float64
-	for way, point := range points {
-		own, other := &p.ways[way].low, &p.ways[1-way].low
-		fall = max(fall, out.base+in.base-point.delay-other.delay-drift*math.Abs(point.at-other.at))
-		*own = own.lower(point, drift)
-	}
-	if fall > 0 {
-		part := min(max(-p.excess(outward, points[outward]), 0), fall)
+	drift, bases := mostSkew+math.Abs(p.clocks.skew), out.base+in.base
+	if a, b := out.offer(there, &in.low, drift), in.offer(back, &out.low, drift); a < bases || b < bases {
+		fall := bases - min(a, b)
+		part := min(max(-p.excess(outward, there), 0), fall)
 		out.base, in.base = out.base-part, in.base-(fall-part)
 	}
-	for _, way := range [...]int{inward, outward} {
-		if p.excess(way, points[way]) < 0 {
-			p.restOn(way, points[way])
-		}
+	if p.excess(inward, back) < 0 {
+		p.restOn(inward, back)
 	}
-	for way := range points {
-		points[way].queue = p.excess(way, points[way])
+	if p.excess(outward, there) < 0 {
+		p.restOn(outward, there)
 	}
+	there.queue, back.queue = p.excess(outward, there), p.excess(inward, back)
 }
 
 // restOn sets the gain so that a point met no queue.
-func (p *oneWayPath) restOn(way int, point delayPoint) {
+func (p *oneWayPath) restOn(way int, point *delayPoint) {
 	p.gain += gainSign[way] * p.excess(way, point)
 }

@@ -60,8 +60,10 @@ type skewEstimator struct {
 // add takes a time of each direction, and reports whether they begin a new window. The path's gain may then have moved.
 func (e *skewEstimator) add(now time.Duration, points *[2]delayPoint, path *oneWayPath) bool {
 	if now < e.windowEnd {
-		for way, p := range points {
-			e.lowest[way] = e.lowest[way].lower(p, gainSign[way]*e.skew)
+		for way := range points {
+			if points[way].under(&e.lowest[way], gainSign[way]*e.skew) {
+				e.lowest[way] = points[way]
+			}
 		}
 		return false
 	}
@@ -107,7 +109,7 @@ func (e *skewEstimator) endWindow(path *oneWayPath) {
 func (e *skewEstimator) lineOf(way int, s *skewScale, emptyAt float64, path *oneWayPath) floorLine {
 	l := fitLine(way, &s.windows[way], e.skew)
 	if l.start.at < max(e.changedAt, e.guessedAt) {
-		l.start.queue = path.excess(way, l.start)
+		l.start.queue = path.excess(way, &l.start)
 	}
 	allowance := max(l.rise, 0) + l.tolerance()
 	if l.recurrent {
@@ -159,7 +161,7 @@ func (e *skewEstimator) review(out, in floorLine, path *oneWayPath) {
 	}
 	e.emptyWay, e.emptyAt, e.tolerance, e.doubt = line.way, path.at, line.tolerance(), 0
 	if e.skew != 0 || before != 0 {
-		path.restOn(line.way, line.centre)
+		path.restOn(line.way, &line.centre)
 	}
 }
 

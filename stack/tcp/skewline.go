@@ -18,22 +18,22 @@ const (
 // A delayPoint is a one-way time, with the queue that it was taken to show.
 type delayPoint struct{ at, delay, queue float64 }
 
-// lower returns whichever of two points is lower, given the slope of the empty path.
-func (p delayPoint) lower(other delayPoint, slope float64) delayPoint {
-	if other.delay-p.delay < slope*(other.at-p.at) {
-		return other
-	}
-	return p
+// under reports whether a point is lower than another, given the slope of the empty path.
+func (p *delayPoint) under(other *delayPoint, slope float64) bool {
+	return p.delay-other.delay < slope*(p.at-other.at)
 }
 
 // A delayWindow is a stretch of time. Its points are the lowest and the highest floor of the shortest windows in it.
 type delayWindow struct{ low, high delayPoint }
 
 func (w delayWindow) join(other delayWindow, slope float64) delayWindow {
-	if w.high.lower(other.high, slope) == w.high {
+	if other.low.under(&w.low, slope) {
+		w.low = other.low
+	}
+	if w.high.under(&other.high, slope) {
 		w.high = other.high
 	}
-	return delayWindow{w.low.lower(other.low, slope), w.high}
+	return w
 }
 
 // A floorLine is fitted to the lowest points of one direction's latest windows.

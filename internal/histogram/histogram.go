@@ -2,7 +2,6 @@
 // maximum exactly, and quantiles within 0.4%.
 //
 // Start reading at Histogram and its Add. encode.go has the form that results are saved in.
-// Package emu exports Histogram, so its methods and this package's path are promised to users.
 package histogram
 
 import (

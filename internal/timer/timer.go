@@ -2,7 +2,6 @@
 // in both real and virtual time.
 //
 // Start reading at Queue, with its Set and FireNext.
-// Package tcp exports both types, so their methods and this package's path are promised to users.
 package timer
 
 import (

@@ -163,7 +163,7 @@ func (f *clientFlags) runClient(c *cobra.Command, host string) error {
 	if errors.Is(resolveErr, endpoint.ErrLoopback) {
 		return usageError(resolveErr)
 	}
-	folder, err := claimOutFolder(f.out, f.force)
+	folder, err := outputs{dir: f.out, force: f.force}.claim()
 	if err != nil {
 		return usageError(err)
 	}
@@ -206,5 +206,5 @@ func saveTest(c *cobra.Command, folder *resultFolder, recorder *endpoint.Recorde
 	if r.Interrupted && c.Context().Err() == nil {
 		r.Warnings = append(r.Warnings, "the test failed: "+failure.Error())
 	}
-	return errors.Join(failure, folder.deliver(c.ErrOrStderr(), r, false))
+	return errors.Join(failure, folder.deliver(c.ErrOrStderr(), r))
 }

@@ -70,6 +70,9 @@ namespace that owns both ends.`,
 
 func (f *emuFlags) run(c *cobra.Command, _ []string) error {
 	config, err := f.parse(c)
+	if err == nil {
+		_, err = f.outputs(&config).claim()
+	}
 	if err != nil {
 		return usageError(err)
 	}

@@ -69,7 +69,7 @@ with other causes are saved as scenario-2.yaml and so on.`,
 	flags.IntVar(&f.Trials, "runs", 600, "try `N` scenarios, and some more to simplify the worst")
 	flags.Uint64Var(&f.Seed, "seed", 1, "seed the search with `N`")
 	flags.StringVarP(&f.out, "out", "o", "knee-hunt", "write the scenarios to `DIR`")
-	flags.BoolVar(&f.force, "force", false, "replace scenarios in DIR that no hunt wrote")
+	flags.BoolVar(&f.force, "force", false, "replace an earlier hunt's scenarios even if they have been edited")
 	flags.BoolVar(&f.json, "json", false, "print JSON instead of text")
 	flags.IntVarP(&f.Jobs, "jobs", "j", 0, "make `N` runs at a time (default: one for each core)")
 	_ = c.RegisterFlagCompletionFunc("goal", cobra.FixedCompletions(goalNames(), cobra.ShellCompDirectiveNoFileComp)) // the flags exist
@@ -119,8 +119,8 @@ func (f *huntFlags) run(c *cobra.Command, args []string) error {
 	if err := f.check(args[0]); err != nil {
 		return usageError(err)
 	}
-	folder := hunt.Folder(f.out)
-	if err := folder.Claim(f.force); err != nil {
+	folder, err := hunt.ClaimFolder(f.out, f.force)
+	if err != nil {
 		return usageErrorf("--out: %w", err)
 	}
 	advance, endBar := showBar(c.ErrOrStderr())

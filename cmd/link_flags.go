@@ -31,7 +31,7 @@ func (f *linkFlags) define(flags *pflag.FlagSet, way string) {
 	flags.StringVar(&f.forward, "link", "", "emulate the link `SPEC` "+way+linkHelp)
 	flags.StringVar(&f.reverse, "reverse-link", "", reverseLinkHelp)
 	flags.Uint64Var(&f.seed, "seed", 1, "seed the link's random choices with `N`")
-	flags.StringVar(&f.timing, "timing", string(scenario.TimingExact), timingHelp)
+	flags.StringVar(&f.timing, "timing", string(scenario.TimingReal), timingHelp)
 	flags.IntVar(&f.mtu, "mtu", tun.DefaultMTU, "carry packets of up to this many `BYTES`")
 	flags.BoolVar(&f.noOffload, "no-offload", false, "pass packets through the devices one at a time, without segmentation offload")
 	flags.StringVar(&f.metrics, "metrics", "", monitor.FlagHelp)
@@ -71,7 +71,12 @@ func (f *linkFlags) parse(c *cobra.Command) (config bridge.Config, err error) {
 	if f.mtu < 68 || f.mtu > 65535 {
 		return config, fmt.Errorf("--mtu %d: want 68 to 65535 bytes, as in --mtu 9000", f.mtu)
 	}
-	return config, checkOutputs(f.packetLog, f.force, f.metrics)
+	return config, checkMetrics(f.metrics)
+}
+
+// outputs returns those of a link, to which a shell adds its folder.
+func (f *linkFlags) outputs(config *bridge.Config) outputs {
+	return outputs{packetLog: f.packetLog, force: f.force, inputs: append(config.Forward.TraceFiles(), config.Reverse.TraceFiles()...)}
 }
 
 func (f *linkFlags) read(text string) (emu.Reading, error) {

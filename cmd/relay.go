@@ -1,6 +1,7 @@
 package cmd
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,6 +26,7 @@ type relayFlags struct {
 	stackFlags
 	outFlags
 	congestion, ack string
+	linger          lingerFlag
 	from, to        relay.Address
 }
 
@@ -33,7 +35,9 @@ func newRelayCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "relay FROM TO",
 		Short: "Carry connections to one target over knee's own TCP",
-		Long: `Listen at FROM, and connect each client to TO, until Ctrl-C.
+		Long: `Listen at FROM, and connect each client to TO, until Ctrl-C. The relay then
+takes no more clients, and goes on for as long as data moves. A second Ctrl-C
+gives up, and if that loses data the exit status is 1.
 
 Write an address as kernel:HOST:PORT to use the kernel's TCP, or as
 knee:HOST:PORT to use knee's. A port alone means the kernel's TCP on loopback.
@@ -53,6 +57,7 @@ If it does not, knee says what is missing.`,
 	flags.SortFlags = false
 	flags.StringVar(&f.congestion, "cc", iperfController, "use the controller `SPEC` when knee's TCP sends")
 	flags.StringVar(&f.ack, "ack", "", "use the ACK policy `SPEC` when knee's TCP receives (default delayed:merge=true)")
+	f.linger.define(flags)
 	f.outFlags.define(flags)
 	f.stackFlags.define(flags)
 	return c
@@ -70,7 +75,9 @@ func (f *relayFlags) readAddresses(c *cobra.Command, args []string) (err error) 
 	}
 	if !f.from.Knee && !f.to.Knee {
 		c.Flags().Visit(func(flag *pflag.Flag) {
-			err = fmt.Errorf("--%s is for knee's TCP, and both FROM and TO are the kernel's", flag.Name)
+			if flag.Name != "linger" {
+				err = fmt.Errorf("--%s is for knee's TCP, and both FROM and TO are the kernel's", flag.Name)
+			}
 		})
 	}
 	return err
@@ -81,20 +88,23 @@ type relayRun struct {
 	*relayFlags
 	endpoint *endpoint.Endpoint
 	service  *relay.Service
+	dial     relay.Dial
 	notices  *log.Logger
+	loss     error // of data, once it has ended
 }
 
 func (f *relayFlags) run(c *cobra.Command, _ []string) error {
 	r := relayRun{relayFlags: f, notices: log.New(c.ErrOrStderr(), "knee: ", 0)}
 	if !f.from.Knee && !f.to.Knee {
-		r.service = relay.NewService(nil)
-		return r.serve(c.Context(), nil)
+		r.service = relay.NewService(nil, f.linger.Duration)
+		err := r.serve(c.Context(), nil)
+		return cmp.Or(err, r.loss)
 	}
 	config, err := f.endpointConfig(c.Context())
 	if err != nil {
 		return usageError(err)
 	}
-	folder, err := claimOutFolder(f.out, f.force)
+	folder, err := outputs{dir: f.out, force: f.force}.claim()
 	if err != nil {
 		return usageError(err)
 	}
@@ -103,7 +113,7 @@ func (f *relayFlags) run(c *cobra.Command, _ []string) error {
 		return err
 	}
 	defer r.endpoint.Close()
-	r.endpoint.Notices, r.service = r.notices, r.endpoint.NewRelay()
+	r.endpoint.Notices, r.service = r.notices, r.endpoint.NewRelay(f.linger.Duration)
 	if f.out != "" || f.metrics != "" {
 		r.endpoint.Recorder = r.endpoint.Record(f.out)
 	}
@@ -120,9 +130,9 @@ func (f *relayFlags) run(c *cobra.Command, _ []string) error {
 	}
 	r.endpoint.ReportDrops()
 	if f.out != "" {
-		err = folder.deliver(c.ErrOrStderr(), r.endpoint.Recorder.Finish(), false)
+		err = folder.deliver(c.ErrOrStderr(), r.endpoint.Recorder.Finish())
 	}
-	return errors.Join(err, r.endpoint.Err())
+	return errors.Join(err, r.endpoint.Err(), r.loss)
 }
 
 func (f *relayFlags) endpointConfig(ctx context.Context) (config endpoint.Config, err error) {
@@ -147,7 +157,8 @@ func (f *relayFlags) endpointConfig(ctx context.Context) (config endpoint.Config
 
 // serve relays until ctx ends or the stack stops. It fails only at the start.
 func (r *relayRun) serve(ctx context.Context, stopped <-chan struct{}) error {
-	r.service.ResetOnExit, r.service.OnRefusal = true, r.refusalNotice()
+	r.service.OnRefusal = r.refusalNotice()
+	patience := relay.NewPatience(r.linger.Duration, func(notice string) { r.notices.Print(notice) })
 	targets, err := r.aim(ctx)
 	if err != nil {
 		return err
@@ -155,7 +166,7 @@ func (r *relayRun) serve(ctx context.Context, stopped <-chan struct{}) error {
 	if r.from.Knee {
 		err = r.listenOnStack(targets)
 	} else {
-		err = r.listenOnKernel(ctx, targets)
+		err = r.listenOnKernel(targets)
 	}
 	if err != nil {
 		return err
@@ -163,15 +174,16 @@ func (r *relayRun) serve(ctx context.Context, stopped <-chan struct{}) error {
 	r.notices.Printf("relaying from %v to %v", r.from, r.to)
 	select {
 	case <-ctx.Done():
+		r.loss = patience.Loss(r.service.Drain(patience, false))
 	case <-stopped:
 	}
 	return nil
 }
 
-// aim checks the path to the target and sets the service's Dial. It returns the target's addresses.
+// aim checks the path to the target and sets dial. It returns the target's addresses.
 func (r *relayRun) aim(ctx context.Context) ([]netip.AddrPort, error) {
 	if !r.to.Knee {
-		r.service.Dial = r.service.KernelDial(r.to.HostPort())
+		r.dial = r.service.KernelDial(r.to.HostPort())
 		return r.to.Routed(ctx)
 	}
 	address, err := endpoint.Resolve(ctx, "ip", r.to.Host)
@@ -181,7 +193,7 @@ func (r *relayRun) aim(ctx context.Context) ([]netip.AddrPort, error) {
 		return nil, err
 	}
 	target := netip.AddrPortFrom(address, r.to.Port)
-	r.service.Dial = r.endpoint.RelayDial(target)
+	r.dial = r.endpoint.RelayDial(target)
 	return []netip.AddrPort{target}, r.endpoint.CheckPath(address)
 }
 
@@ -206,19 +218,20 @@ func (r *relayRun) listenOnStack(targets []netip.AddrPort) error {
 	for _, a := range entries {
 		r.endpoint.CheckEntry(a)
 	}
-	return r.endpoint.ServeRelay(r.service, at)
+	return r.endpoint.ServeRelay(r.service, at, r.dial)
 }
 
-func (r *relayRun) listenOnKernel(ctx context.Context, targets []netip.AddrPort) error {
+func (r *relayRun) listenOnKernel(targets []netip.AddrPort) error {
 	listeners, err := r.from.Listen()
-	for _, listener := range listeners {
-		context.AfterFunc(ctx, func() { listener.Close() })
-	}
 	if slices.ContainsFunc(listeners, func(l *net.TCPListener) bool { return relay.Hears(l, targets) }) {
-		return r.errLoop()
+		err = r.errLoop()
 	}
 	for _, listener := range listeners {
-		go r.service.ServeKernel(listener)
+		if err != nil {
+			listener.Close()
+		} else {
+			r.service.ServeKernel(listener, r.dial)
+		}
 	}
 	return err
 }

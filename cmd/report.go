@@ -1,6 +1,7 @@
 package cmd
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"strconv"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/knee-tcp/knee/internal/base/outfolder"
 	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/study/report"
@@ -50,7 +52,10 @@ figure is saved as SVG and PDF in a folder beside the page.`,
 				}
 			}
 			if err := r.Save(page); err != nil {
-				return fmt.Errorf("%w (--out chooses another place)", err)
+				if err = fmt.Errorf("%w (--out chooses another place)", err); errors.Is(err, outfolder.ErrTaken) {
+					return usageError(err)
+				}
+				return err
 			}
 			fmt.Fprintln(c.OutOrStdout(), page)
 			return nil

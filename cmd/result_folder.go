@@ -12,10 +12,12 @@ import (
 	"github.com/spf13/pflag"
 	"golang.org/x/sys/unix"
 
+	"github.com/knee-tcp/knee/internal/base/outfolder"
 	"github.com/knee-tcp/knee/internal/run/capture"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/study/report"
+	"github.com/knee-tcp/knee/internal/study/summary"
 )
 
 const outHelp = "write the result, its time series and a report to `DIR`"
@@ -31,104 +33,163 @@ func (f *outFlags) define(flags *pflag.FlagSet) {
 	flags.BoolVar(&f.force, "force", false, "replace an earlier result")
 }
 
+// outputs is what a run is going to write, and the files that it reads.
+type outputs struct {
+	dir, packetLog string
+	force, pcap    bool
+	scenario       *scenario.Scenario // of a command that has none, it names only the hosts
+	inputs         []string
+}
+
 // A resultFolder is where a run's result will go. Until it is closed, no other run can claim it.
 // A nil one stands for a command without --out, and saves nothing.
 type resultFolder struct {
-	dir      *os.File
-	scenario *scenario.Scenario
-	saved    bool
+	lock   *os.File
+	dir    string
+	notice string // about a folder that was not the one asked for
+	saved  bool
 }
 
-// claimFolder makes sure, before the run, that its result can go to dir without losing anything.
-// Inputs are files that it must not replace even with force. Without a dir, the folder is nil.
-func claimFolder(dir string, s *scenario.Scenario, force bool, inputs []string) (*resultFolder, error) {
-	if dir == "" {
+// claim makes sure, before the run, that its outputs can be written without losing anything.
+func (o outputs) claim() (*resultFolder, error) {
+	if o.pcap && o.dir == "" {
+		return nil, errors.New("--pcap needs a folder to write to, as in --out results --pcap")
+	}
+	if err := o.checkPacketLog(); err != nil {
+		return nil, fmt.Errorf("--packet-log %s: %w", o.packetLog, err)
+	}
+	if o.dir == "" {
 		return nil, nil
 	}
-	if err := os.MkdirAll(dir, 0o777); err != nil {
+	if err := os.MkdirAll(o.dir, 0o777); err != nil {
 		return nil, fmt.Errorf("--out: %w", err)
 	}
-	file, err := os.Open(dir)
+	lock, err := os.Open(o.dir)
 	if err != nil {
 		return nil, fmt.Errorf("--out: %w", err)
 	}
-	folder := &resultFolder{dir: file, scenario: s}
-	if err := folder.check(force, inputs); err != nil {
+	folder := &resultFolder{lock: lock, dir: o.dir}
+	if err := o.checkFolder(lock); err != nil {
 		folder.Close()
-		return nil, fmt.Errorf("--out %s: %w", dir, err)
+		return nil, fmt.Errorf("--out %s: %w", o.dir, err)
 	}
 	return folder, nil
 }
 
-// claimOutFolder is claimFolder for a command that has no scenario. Its captures, if any, are at these hosts.
-func claimOutFolder(dir string, force bool, hosts ...string) (*resultFolder, error) {
-	var s scenario.Scenario
-	for _, name := range hosts {
-		s.Hosts = append(s.Hosts, scenario.Host{Name: name})
+// names lists all that the run may write to the folder, but for the report.
+func (o outputs) names() []string {
+	names := result.FileNames()
+	if o.pcap {
+		names = append(names, capture.Names(o.scenario)...)
 	}
-	return claimFolder(dir, &s, force, nil)
+	if s := o.scenario; s != nil {
+		names = slices.AppendSeq(names, maps.Keys(s.Inputs))
+		for i := range s.Commands {
+			names = append(names, result.OutputFileName(i, false), result.OutputFileName(i, true))
+		}
+	}
+	return names
 }
 
-func (f *resultFolder) Close() {
-	if f != nil {
-		f.dir.Close()
+func (o outputs) checkPacketLog() error {
+	if o.packetLog == "" {
+		return nil
 	}
+	folder, name := outfolder.Lone(o.packetLog, capture.LogSignature)
+	logDir, _ := filepath.Abs(filepath.Dir(o.packetLog))
+	outDir, _ := filepath.Abs(o.dir)
+	inFolder := o.dir != "" && (logDir == outDir || sameFile(logDir, outDir))
+	switch _, err := os.Lstat(o.packetLog); {
+	case inFolder && (slices.Contains(o.names(), name) || name == result.ReportFileName || name == report.FiguresFolder):
+		return errors.New("the result has a file of that name; choose another, as in packets.csv")
+	case err != nil:
+		return nil
+	case folder.Check(name) != nil:
+		return errors.New("it exists, and is not a packet log; choose another name")
+	case !o.force:
+		return errors.New("it exists; choose another name, or add --force to replace it")
+	}
+	return o.spareInputs(o.packetLog)
 }
 
-func (f *resultFolder) check(force bool, inputs []string) error {
+func (o outputs) checkFolder(lock *os.File) error {
 	// Some network file systems have no such locks, and are used without.
-	if errors.Is(unix.Flock(int(f.dir.Fd()), unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK) {
+	if errors.Is(unix.Flock(int(lock.Fd()), unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK) {
 		return errors.New("another run is writing there; choose another folder")
 	}
-	if err := unix.Access(f.dir.Name(), unix.W_OK); err != nil {
+	if err := unix.Access(o.dir, unix.W_OK); err != nil {
 		return err
 	}
-	for _, name := range slices.Concat(result.FileNames(), []string{"figures"}, slices.Sorted(maps.Keys(f.scenario.Inputs)), f.captures(), f.outputs()) {
-		existing, err := os.Stat(filepath.Join(f.dir.Name(), name))
-		if err != nil {
-			continue
+	if _, err := summary.Read(o.dir); err == nil {
+		return errors.New("it holds the results of a sweep; choose another folder")
+	}
+	folder, err := result.OpenFolder(o.dir)
+	if err != nil {
+		return err
+	}
+	earlier := folder.Earlier()
+	for _, name := range slices.Concat(earlier, o.names()) {
+		if err := o.spareInputs(folder.Path(name)); err != nil {
+			return fmt.Errorf("%w; choose another folder", err)
 		}
-		for _, input := range inputs {
-			if info, err := os.Stat(input); err == nil && os.SameFile(info, existing) {
-				return fmt.Errorf("the result would replace %s itself; choose another folder", input)
-			}
-		}
-		if !force {
-			return fmt.Errorf("it already holds %s; choose another folder, or add --force to replace the earlier result", name)
+	}
+	if err := checkResultNames(folder, o.names()); err != nil {
+		return fmt.Errorf("%w; choose another folder", err)
+	}
+	if len(earlier) > 0 && !o.force {
+		return fmt.Errorf("it already holds %s; choose another folder, or add --force to replace the earlier result", earlier[0])
+	}
+	return folder.Begin()
+}
+
+func checkResultNames(folder *outfolder.Folder, names []string) error {
+	if err := folder.Check(names...); err != nil {
+		return err
+	}
+	return report.CheckPage(folder.Path(result.ReportFileName))
+}
+
+func (o outputs) spareInputs(path string) error {
+	for _, input := range o.inputs {
+		if sameFile(input, path) {
+			return fmt.Errorf("the result would replace %s itself", input)
 		}
 	}
 	return nil
 }
 
-func (f *resultFolder) captures() (names []string) {
-	for _, h := range f.scenario.Hosts {
-		names = append(names, h.Name+capture.Extension)
-	}
-	return names
+func sameFile(a, b string) bool {
+	first, errA := os.Stat(a)
+	second, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(first, second)
 }
 
-func (f *resultFolder) outputs() (names []string) {
-	for i := range f.scenario.Commands {
-		names = append(names, result.OutputFileName(i, false), result.OutputFileName(i, true))
+func (f *resultFolder) Close() {
+	if f != nil {
+		f.lock.Close()
 	}
-	return names
 }
 
-// save writes the result and its report. An earlier run's captures must not pass for this one's.
-func (f *resultFolder) save(r *result.Result, captured bool) error {
+// save writes the result and its report. If a user's file has come in their way during the run, they go to a new folder inside.
+func (f *resultFolder) save(r *result.Result) error {
 	if f == nil {
 		return nil
 	}
-	if !captured {
-		for _, name := range f.captures() {
-			_ = os.Remove(filepath.Join(f.dir.Name(), name)) // there is seldom one
+	folder, err := result.OpenFolder(f.dir)
+	if err != nil {
+		return err
+	}
+	if taken := checkResultNames(folder, r.FileNames()); taken != nil {
+		if f.dir, err = os.MkdirTemp(f.dir, "result-"); err != nil {
+			return errors.Join(taken, err)
 		}
+		f.notice = fmt.Sprintf("%v, so the result goes to %s", taken, f.dir)
 	}
-	if err := r.Write(f.dir.Name()); err != nil {
+	if err := r.Write(f.dir); err != nil {
 		return err
 	}
-	if err := report.WriteRun(f.dir.Name(), r); err != nil {
-		return err
+	if err := report.WriteRun(f.dir, r); err != nil {
+		return fmt.Errorf("the result is saved, but not its report: %w; 'knee report --out' draws it elsewhere", err)
 	}
 	f.saved = true
 	return nil
@@ -136,14 +197,17 @@ func (f *resultFolder) save(r *result.Result, captured bool) error {
 
 // announce says where the result is, if it has been saved.
 func (f *resultFolder) announce(stderr io.Writer) {
+	if f != nil && f.notice != "" {
+		printWarnings(stderr, f.notice)
+	}
 	if f != nil && f.saved {
-		fmt.Fprintln(stderr, "knee: wrote", filepath.Join(f.dir.Name(), result.FileName), "and", filepath.Join(f.dir.Name(), result.ReportFileName))
+		fmt.Fprintln(stderr, "knee: wrote", filepath.Join(f.dir, result.FileName), "and", filepath.Join(f.dir, result.ReportFileName))
 	}
 }
 
 // deliver is the end of a command that prints no result: it saves it, prints its warnings and says where it is.
-func (f *resultFolder) deliver(stderr io.Writer, r *result.Result, captured bool) error {
-	err := f.save(r, captured)
+func (f *resultFolder) deliver(stderr io.Writer, r *result.Result) error {
+	err := f.save(r)
 	printWarnings(stderr, r.Warnings...)
 	f.announce(stderr)
 	return err

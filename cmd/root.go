@@ -9,8 +9,6 @@ package cmd
 import (
 	"context"
 	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -25,9 +23,10 @@ func Main() {
 	if len(args) > 0 && children[args[0]] != nil {
 		os.Exit(explain(os.Stderr, children[args[0]](args[1:])))
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second Ctrl-C kills
-	os.Exit(execute(ctx, newRootCommand(), args))
+	ctx, stdout := untilStopped()
+	root := newRootCommand()
+	root.SetOut(stdout)
+	os.Exit(execute(ctx, root, args))
 }
 
 func newRootCommand() *cobra.Command {

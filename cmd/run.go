@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -78,9 +77,6 @@ func (f *runFlags) run(c *cobra.Command, args []string) error {
 		printNotices(stderr, notice)
 	}
 	printNotices(stderr, s.Notices...)
-	if f.out != "" || f.packetLog != "" {
-		stdout = outlivingPipe(stdout)
-	}
 	options := collect.Options{Series: f.out != "", SpoolDir: f.out, PacketLog: f.packetLog, AllowCommands: f.allowCommands}
 	if f.metrics != "" {
 		server, err := serveRun(c, f.metrics, mode, &options)
@@ -89,7 +85,7 @@ func (f *runFlags) run(c *cobra.Command, args []string) error {
 		}
 		defer server.Close()
 	}
-	folder, err := claimFolder(f.out, s, f.force, args)
+	folder, err := outputs{dir: f.out, packetLog: f.packetLog, force: f.force, pcap: f.pcap, scenario: s, inputs: append(args, s.Sources...)}.claim()
 	if err != nil {
 		return usageError(err)
 	}
@@ -104,32 +100,19 @@ func (f *runFlags) run(c *cobra.Command, args []string) error {
 		return err
 	}
 	defer r.Series.Close()
-	err = errors.Join(err, folder.save(r, f.pcap), printResult(stdout, stderr, r, f.json))
+	err = errors.Join(err, folder.save(r), printResult(stdout, stderr, r, f.json))
 	folder.announce(stderr)
 	return errors.Join(err, flowFailure(r), commandFailure(r))
 }
-
-var errPcapNeedsOut = errors.New("--pcap needs a folder to write to, as in --out results --pcap")
 
 func (f *runFlags) check(s *scenario.Scenario) error {
 	if err := s.RefuseCommands(); err != nil && !f.allowCommands {
 		return err
 	}
-	if f.pcap && f.out == "" {
-		return errPcapNeedsOut
-	}
-	return checkOutputs(f.packetLog, f.force, f.metrics)
+	return checkMetrics(f.metrics)
 }
 
-// checkOutputs checks the flags --packet-log and --metrics.
-func checkOutputs(packetLog string, force bool, metrics string) error {
-	if packetLog != "" {
-		if info, err := os.Lstat(packetLog); err == nil && !info.Mode().IsRegular() {
-			return fmt.Errorf("--packet-log %s is not a plain file; name one, as in packets.csv", packetLog)
-		} else if err == nil && !force {
-			return fmt.Errorf("--packet-log %s exists; choose another name, or add --force to replace it", packetLog)
-		}
-	}
+func checkMetrics(metrics string) error {
 	if metrics != "" {
 		_, err := monitor.ParseAddress(metrics)
 		return err

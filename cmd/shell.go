@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/knee-tcp/knee/internal/run/collect"
 	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/run/testbed"
 	"github.com/knee-tcp/knee/internal/run/testbed/bridge"
 	"github.com/knee-tcp/knee/internal/run/testbed/emulator"
@@ -29,6 +29,7 @@ type shellFlags struct {
 	linkFlags
 	ports   []uint
 	summary bool
+	linger  lingerFlag
 
 	congestion, ack, out string
 	ecn, pcap            bool
@@ -45,14 +46,18 @@ The other end of the link is the namespace that knee was started in. The command
 reaches it at the address in $KNEE_OUTSIDE, or in $KNEE_OUTSIDE6 for IPv6. One
 knee shell may run inside another. The exit status is that of the command.
 
+When the command exits, the link stays up until what it wrote has arrived. If
+nothing moves for the --linger time, or at a second Ctrl-C, knee resets the
+connections, says what was lost, and fails even if the command did not.
+
 With --cc, knee's own TCP carries the command's connections over the link, in
 both directions, with that controller and the Sync option. Other traffic crosses
 the link unchanged.
 
-Without root, the other end is an empty namespace that stands in for this one.
-It answers pings, and relays each --port to this machine's localhost.`,
+Each --port of $KNEE_OUTSIDE leads to this machine's localhost. Without root,
+the other end is an empty namespace that has only those ports and answers pings.`,
 		Example: `  knee shell --link 'rate 10mbit delay 20ms' -- sh -c 'ping -c 3 $KNEE_OUTSIDE'
-  knee shell --link 'rate 10mbit delay 20ms' --cc knee --out results -- sh -c 'curl http://$KNEE_OUTSIDE:8000/'
+  knee shell --link 'rate 10mbit delay 20ms' --cc knee --out results --port 8000 -- sh -c 'curl http://$KNEE_OUTSIDE:8000/'
   knee shell --link 'rate 2mbit delay 30ms' --reverse-link 'trace lte.down delay 30ms'
   knee shell --link 'delay 50ms loss 1%' --port 8000 -- sh -c 'curl http://$KNEE_OUTSIDE:8000/'`,
 		RunE: f.run,
@@ -67,7 +72,8 @@ It answers pings, and relays each --port to this machine's localhost.`,
 	flags.StringVar(&f.out, "out", "", outHelp)
 	flags.BoolVar(&f.pcap, "pcap", false, "also write the packets at each end of the link to the --out folder")
 	flags.Lookup("force").Usage = "replace an earlier result or packet log"
-	flags.UintSliceVar(&f.ports, "port", nil, "without root, let the command reach these TCP `PORTS` of localhost")
+	flags.UintSliceVar(&f.ports, "port", nil, "let the command reach these TCP `PORTS` of localhost")
+	f.linger.define(flags)
 	flags.BoolVar(&f.summary, "summary", false, "print a summary of the link and the connections on standard error at the end")
 	return c
 }
@@ -80,7 +86,7 @@ func (f *shellFlags) run(c *cobra.Command, args []string) error {
 	if err != nil {
 		return usageError(err)
 	}
-	shell := bridge.Shell{Config: config, Command: args, Announce: len(args) == 0}
+	shell := bridge.Shell{Config: config, Command: args, Announce: len(args) == 0, Linger: f.linger.Duration}
 	for _, port := range f.ports {
 		if port == 0 || port > 65535 {
 			return usageErrorf("--port %d: want 1 to 65535, as in --port 8000", port)
@@ -91,6 +97,7 @@ func (f *shellFlags) run(c *cobra.Command, args []string) error {
 		shell.Command = []string{cmp.Or(os.Getenv("SHELL"), "/bin/sh")}
 	}
 	stderr := c.ErrOrStderr()
+	shell.Tell = func(notice string) { fmt.Fprintln(stderr, "knee:", notice) }
 	if _, err := exec.LookPath(shell.Command[0]); err != nil {
 		fmt.Fprintln(stderr, "knee:", err)
 		if errors.Is(err, exec.ErrNotFound) || errors.Is(err, fs.ErrNotExist) {
@@ -106,7 +113,7 @@ func (f *shellFlags) run(c *cobra.Command, args []string) error {
 		return err
 	}
 	defer server.Close()
-	folder, err := f.claimFolder(&shell.Options)
+	folder, err := f.claimFolder(&shell.Config)
 	if err != nil {
 		return usageError(err)
 	}
@@ -115,11 +122,17 @@ func (f *shellFlags) run(c *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	err = folder.save(end.Result) // first, since printing may block or fail
 	if f.summary {
 		printConnections(stderr, end.Result)
 		linkTable(end.Links).print(stderr)
 	}
-	return cmp.Or(folder.deliver(stderr, end.Result, f.pcap), error(exitStatus(end.Status)))
+	printWarnings(stderr, end.Warnings...)
+	folder.announce(stderr)
+	if end.Lost {
+		end.Status = cmp.Or(end.Status, exitFailure)
+	}
+	return cmp.Or(err, error(exitStatus(end.Status)))
 }
 
 // parseProxy reads --cc and the flags that go with it.
@@ -134,19 +147,19 @@ func (f *shellFlags) parseProxy(c *cobra.Command, config *bridge.Config) error {
 		return fmt.Errorf("--mtu %d: with --cc, want %d or more", f.mtu, leastStackMTU)
 	}
 	config.ListFlows = f.out != "" || f.summary
-	config.Proxy = &emulator.Proxy{CC: f.congestion, Ack: f.ack, ECN: f.ecn, Measure: config.ListFlows || f.metrics != ""}
+	config.Proxy = &emulator.Proxy{CC: f.congestion, Ack: f.ack, ECN: f.ecn, Linger: f.linger.Duration, Measure: config.ListFlows || f.metrics != ""}
 	return parseAlgorithms(new(tcp.Config), f.congestion, f.ack)
 }
 
-func (f *shellFlags) claimFolder(options *collect.Options) (*resultFolder, error) {
-	options.Series, options.SpoolDir = f.out != "", f.out
+func (f *shellFlags) claimFolder(config *bridge.Config) (*resultFolder, error) {
+	config.Options.Series, config.Options.SpoolDir = f.out != "", f.out
 	if f.pcap {
-		if f.out == "" {
-			return nil, errPcapNeedsOut
-		}
-		options.CaptureDir = f.out
+		config.Options.CaptureDir = f.out
 	}
-	return claimOutFolder(f.out, f.force, bridge.ShellEnds[:]...)
+	o := f.outputs(config)
+	o.dir, o.pcap = f.out, f.pcap
+	o.scenario = &scenario.Scenario{Hosts: []scenario.Host{{Name: bridge.ShellEnds[0]}, {Name: bridge.ShellEnds[1]}}}
+	return o.claim()
 }
 
 // printConnections prints a row for each flow, or for each group if there are many.

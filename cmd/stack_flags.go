@@ -41,7 +41,7 @@ func (f *stackFlags) stackConfig() (config endpoint.Config, err error) {
 	if f.mtu < leastStackMTU || f.mtu > math.MaxUint16 {
 		return config, fmt.Errorf("--mtu is %d: want %d to 65535, as in --mtu 9000", f.mtu, leastStackMTU)
 	}
-	if err := checkOutputs("", false, f.metrics); err != nil {
+	if err := checkMetrics(f.metrics); err != nil {
 		return config, err
 	}
 	config = endpoint.Config{

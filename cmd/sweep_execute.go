@@ -23,11 +23,13 @@ import (
 // began. There is no summary when the runs were only listed, queued or begun.
 func (f *sweepFlags) carryOut(c *cobra.Command, plan *sweep.Plan, dir string, command ...string) (found *summary.Summary, err error) {
 	command = append(command, f.words()...)
-	switch {
+	switch taken := report.CheckPage(filepath.Join(dir, result.ReportFileName)); {
 	case f.dryRun:
 		for _, r := range plan.Runs {
 			fmt.Fprintf(c.OutOrStdout(), "%s %s\n", plan.File.Name, r)
 		}
+	case taken != nil:
+		err = fmt.Errorf("%w; %w", taken, sweep.ErrOccupied)
 	case f.slurm:
 		err = f.submit(c, plan, dir, command)
 	default:
@@ -69,7 +71,7 @@ func (f *sweepFlags) execute(c *cobra.Command, plan *sweep.Plan, dir, command st
 		return nil, err
 	}
 	if !f.json && !f.silent {
-		found.Print(outlivingPipe(c.OutOrStdout()))
+		found.Print(c.OutOrStdout())
 	}
 	if err := report.Write(dir); err != nil {
 		return found, errors.Join(incomplete, err)

@@ -85,7 +85,7 @@ func (s LinkSpec) Traces() (sentences []string) {
 	}
 	if d := s.delays; d != nil {
 		sentences = append(sentences, fmt.Sprintf("the trace of delays has a mean of %s one way, from %s to %s, and repeats every %s", units.FormatDuration(d.mean),
-			units.FormatDuration(slices.Min(d.delays)), units.FormatDuration(slices.Max(d.delays)), units.FormatDuration(d.period())))
+			units.FormatDuration(time.Duration(slices.Min(d.delays))), units.FormatDuration(time.Duration(slices.Max(d.delays))), units.FormatDuration(d.period())))
 	}
 	return sentences
 }

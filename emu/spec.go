@@ -122,6 +122,17 @@ func (s LinkSpec) TracePath() string {
 	return s.trace.path
 }
 
+// TraceFiles returns the paths of the link's traces, of rates and of delays.
+func (s LinkSpec) TraceFiles() (paths []string) {
+	if s.trace != nil {
+		paths = append(paths, s.trace.path)
+	}
+	if s.delays != nil {
+		paths = append(paths, s.delays.path)
+	}
+	return paths
+}
+
 // Limit returns the size of the queue in packets or in bytes; the other is 0.
 // It needs the link's other direction because a BDP is the rate times the
 // delay both ways, and fails if a limit in BDPs has no delay to go by.

@@ -16,9 +16,10 @@ import (
 
 // A table has one column of values, or one of times and one of values.
 type table struct {
-	header  []string // a cell for each column, or nil
-	columns [][]float64
-	lines   []int // of the file, for each row
+	header   []string // a cell for each column, or nil
+	columns  [][]float64
+	skipped  []int // the lines of the file that are no row
+	mostRows int
 }
 
 var (
@@ -73,11 +74,15 @@ func isCellNumber(cell string) bool {
 
 // parseTable takes a header from the first row, or from a comment just above the numbers.
 func parseTable(text string) (*table, error) {
-	t := &table{}
+	t := &table{mostRows: strings.Count(text, "\n") + 1}
 	var comment []string
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
+		// The longest files have one number a line, and make no garbage this way.
+		if len(t.columns) == 1 && isCellNumber(strings.TrimSpace(line)) && t.addRow([]string{strings.TrimSpace(line)}) == nil {
+			continue
+		}
 		line, remark := cutComment(line)
 		cells := splitCells(strings.TrimSpace(line))
 		switch {
@@ -87,10 +92,12 @@ func parseTable(text string) (*table, error) {
 		case t.columns == nil && t.header == nil && !slices.ContainsFunc(cells, isCellNumber) && !strings.Contains(line, "#"):
 			t.header = cells
 		default:
-			if err := t.addRow(cells, number); err != nil {
+			if err := t.addRow(cells); err != nil {
 				return nil, fmt.Errorf("line %d: %w", number, err)
 			}
+			continue
 		}
+		t.skipped = append(t.skipped, number)
 	}
 	switch {
 	case t.columns == nil:
@@ -105,9 +112,12 @@ func parseTable(text string) (*table, error) {
 	return t, nil
 }
 
-func (t *table) addRow(cells []string, line int) error {
+func (t *table) addRow(cells []string) error {
 	if t.columns == nil {
 		t.columns = make([][]float64, min(len(cells), 2))
+		for i := range t.columns {
+			t.columns[i] = make([]float64, 0, t.mostRows) // growing would take five times the memory
+		}
 	}
 	if len(cells) != len(t.columns) {
 		return fmt.Errorf("it has %d cells, where a trace has at most two, and as many on every line", len(cells))
@@ -119,8 +129,18 @@ func (t *table) addRow(cells []string, line int) error {
 		}
 		t.columns[i] = append(t.columns[i], n)
 	}
-	t.lines = append(t.lines, line)
 	return nil
+}
+
+// line returns where in the file a row is.
+func (t *table) line(row int) int {
+	line := row + 1
+	for _, skipped := range t.skipped {
+		if skipped <= line {
+			line++
+		}
+	}
+	return line
 }
 
 // times turns the first column into times from its first row. It adds one more,
@@ -133,9 +153,9 @@ func (t *table) times(unit float64) ([]time.Duration, error) {
 		elapsed := (column[i] - column[0]) * unit
 		switch {
 		case column[i] < column[i-1]:
-			return nil, fmt.Errorf("line %d: %v comes after %v, but times must not fall", t.lines[i], column[i], column[i-1])
+			return nil, fmt.Errorf("line %d: %v comes after %v, but times must not fall", t.line(i), column[i], column[i-1])
 		case elapsed > float64(units.MaxDuration):
-			return nil, fmt.Errorf("line %d: it is over ten years after the first", t.lines[i])
+			return nil, fmt.Errorf("line %d: it is over ten years after the first", t.line(i))
 		}
 		times[i] = time.Duration(math.Round(elapsed))
 		if times[i] > times[i-1] {
@@ -151,9 +171,15 @@ func rowAt(times []time.Duration, elapsed time.Duration) int {
 	return after - 1
 }
 
+// median is that of a sample, if the values are many.
 func median(values []float64) float64 {
-	if len(values) == 0 {
+	const mostSampled = 100_003 // a prime, so that it does not fall in step with a pattern
+	sample := make([]float64, min(len(values), mostSampled))
+	for i := range sample {
+		sample[i] = values[int64(i)*int64(len(values))/int64(len(sample))]
+	}
+	if slices.Sort(sample); len(sample) == 0 {
 		return 0
 	}
-	return slices.Sorted(slices.Values(values))[len(values)/2]
+	return sample[len(sample)/2]
 }

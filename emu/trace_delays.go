@@ -16,8 +16,8 @@ const defaultDelayStep = 10 * time.Millisecond
 type delayTrace struct {
 	traceFile
 	step   time.Duration   // 0 if the file has its own times
-	times  []time.Duration // the last is the period
-	delays []time.Duration
+	times  []time.Duration // if it has; the last is the period
+	delays []float64       // whole nanoseconds
 	mean   time.Duration
 }
 
@@ -33,7 +33,7 @@ func parseDelayTrace(file traceFile, step time.Duration) (*delayTrace, error) {
 	last := len(t.columns) - 1
 	values, unit := t.columns[last], t.unit(last, parseTimeUnit)
 	hasTimes := len(t.columns) == 2
-	d := &delayTrace{traceFile: file}
+	d := &delayTrace{traceFile: file, delays: values}
 	// Without a unit, a smaller number is more likely seconds than milliseconds, and a larger one microseconds.
 	const leastPlausible, mostPlausible = 0.5, 3000
 	switch typical := median(values); {
@@ -48,7 +48,9 @@ func parseDelayTrace(file traceFile, step time.Duration) (*delayTrace, error) {
 	case hasTimes:
 		d.times, err = t.times(t.unit(0, parseTimeUnit))
 	default:
-		err = d.spaceEvenly(cmp.Or(step, defaultDelayStep), len(values))
+		if d.step = cmp.Or(step, defaultDelayStep); d.step > units.MaxDuration/time.Duration(len(values)) {
+			err = errors.New("at that step it lasts over ten years")
+		}
 	}
 	if err != nil {
 		return nil, err
@@ -57,28 +59,28 @@ func parseDelayTrace(file traceFile, step time.Duration) (*delayTrace, error) {
 	for i, value := range values {
 		delay := value * cmp.Or(unit, float64(time.Millisecond))
 		if delay > float64(maxDelay) {
-			return nil, fmt.Errorf("line %d: the delay is over the limit of 24h", t.lines[i])
+			return nil, fmt.Errorf("line %d: the delay is over the limit of 24h", t.line(i))
 		}
-		d.delays = append(d.delays, time.Duration(math.Round(delay)))
-		area += delay * float64(d.times[i+1]-d.times[i])
+		d.delays[i] = math.Round(delay)
+		area += delay * float64(d.start(i+1)-d.start(i))
 	}
 	d.mean = time.Duration(math.Round(area / float64(d.period())))
 	return d, nil
 }
 
-func (d *delayTrace) spaceEvenly(step time.Duration, rows int) error {
-	if step > units.MaxDuration/time.Duration(rows) {
-		return errors.New("at that step it lasts over ten years")
+// start returns when a row begins to hold.
+func (d *delayTrace) start(row int) time.Duration {
+	if d.step > 0 {
+		return time.Duration(row) * d.step
 	}
-	d.step, d.times = step, make([]time.Duration, rows+1)
-	for i := range d.times {
-		d.times[i] = time.Duration(i) * step
-	}
-	return nil
+	return d.times[row]
 }
 
-func (d *delayTrace) period() time.Duration { return d.times[len(d.times)-1] }
+func (d *delayTrace) period() time.Duration { return d.start(len(d.delays)) }
 
 func (d *delayTrace) at(elapsed time.Duration) time.Duration {
-	return d.delays[rowAt(d.times, elapsed)]
+	if d.step > 0 {
+		return time.Duration(d.delays[elapsed%d.period()/d.step])
+	}
+	return time.Duration(d.delays[rowAt(d.times, elapsed)])
 }

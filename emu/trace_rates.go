@@ -50,7 +50,7 @@ func parseRateTrace(text, statedUnits string) (*rateTrace, error) {
 	r.carried = make([]float64, len(r.times))
 	for i, rate := range t.columns[1] {
 		if rate*rateUnit > units.MaxRate {
-			return nil, fmt.Errorf("line %d: the rate is over the limit of %s", t.lines[i], units.FormatRate(units.MaxRate))
+			return nil, fmt.Errorf("line %d: the rate is over the limit of %s", t.line(i), units.FormatRate(units.MaxRate))
 		}
 		r.carried[i+1] = r.carried[i] + rate*rateUnit/8*(r.times[i+1]-r.times[i]).Seconds()
 	}

@@ -25,6 +25,9 @@ func (h *Host) Delivered() bool {
 	return true
 }
 
+// Has reports whether a connection is this host's.
+func (h *Host) Has(c *Conn) bool { return c.host == h }
+
 // Leave is Abort, but spares the reset to each peer that has our whole stream
 // and whose own data has all been read. A reset could cost it what it has yet to read.
 func (h *Host) Leave(now time.Duration) {

@@ -55,7 +55,10 @@ func procPath(file *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int
 
 // Commit gives the file its name, replacing any file of that name. It also
 // reports any earlier failure to write.
-func (f *File) Commit() error {
+func (f *File) Commit() error { return f.CommitAs(f.path) }
+
+// CommitAs is Commit with another name, in the same folder.
+func (f *File) CommitAs(path string) error {
 	err := errors.Join(f.Flush(), f.file.Sync())
 	if err == nil && f.unnamed { // a link cannot replace a file, so it takes two steps
 		if err = unix.Linkat(unix.AT_FDCWD, procPath(f.file), unix.AT_FDCWD, f.temporary, unix.AT_SYMLINK_FOLLOW); err != nil {
@@ -63,7 +66,7 @@ func (f *File) Commit() error {
 		}
 	}
 	if err = errors.Join(err, f.file.Close()); err == nil {
-		err = os.Rename(f.temporary, f.path)
+		err = os.Rename(f.temporary, path)
 	}
 	if err != nil {
 		f.Discard()

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"regexp"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -74,13 +75,28 @@ var sourceSum = sync.OnceValue(func() string {
 		}
 		data, err := fs.ReadFile(source, path)
 		fmt.Fprintf(hash, "%s %d %s", path, len(data), data)
-		return err
+		return cmp.Or(err, checkImports(path, data))
 	})
 	if err != nil {
 		return ""
 	}
 	return hex.EncodeToString(hash.Sum(nil))
 })
+
+var ownImport = regexp.MustCompile(`(?m)^(?:import)?\s*[\w.]*\s*"` + regexp.QuoteMeta(Module) + `/([^"]+)"`)
+
+// checkImports fails for an algorithm that imports a package of the module which the source lacks, as one that a user has added may.
+func checkImports(path string, data []byte) error {
+	if !strings.HasPrefix(path, "cc/") && !strings.HasPrefix(path, "emu/") && !strings.HasPrefix(path, "stack/ack/") {
+		return nil
+	}
+	for _, match := range ownImport.FindAllSubmatch(data, -1) {
+		if _, err := fs.Stat(source, string(match[1])); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // Core identifies all that goes into the simulator: its source, the compiler, the settings and the other
 // modules. It leaves out the program's own code. It is empty if a part cannot be told from a changed one.

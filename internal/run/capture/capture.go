@@ -6,15 +6,16 @@ package capture
 
 import (
 	"errors"
-	"path/filepath"
 	"time"
 
 	"github.com/google/gopacket"
 	"github.com/google/gopacket/layers"
 	"github.com/google/gopacket/pcapgo"
 
-	"github.com/knee-tcp/knee/internal/base/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/outfolder"
 	"github.com/knee-tcp/knee/internal/base/version"
+	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/scenario"
 )
 
 // Extension ends the name of every capture.
@@ -22,14 +23,18 @@ const Extension = ".pcapng"
 
 // A Writer captures at one host. The file has two interfaces, "in" and "out".
 type Writer struct {
-	file *atomicfile.File
+	file *outfolder.File
 	pcap *pcapgo.NgWriter
 	err  error
 }
 
 // Create starts dir/HOST.pcapng, which appears at Close.
 func Create(dir, host string) (*Writer, error) {
-	file, err := atomicfile.Create(filepath.Join(dir, host+Extension))
+	folder, err := result.OpenFolder(dir)
+	if err != nil {
+		return nil, err
+	}
+	file, err := folder.Create(host + Extension)
 	if err != nil {
 		return nil, err
 	}
@@ -60,11 +65,35 @@ func (w *Writer) Write(at time.Time, outbound bool, length int, data []byte) {
 	w.err = w.pcap.WritePacket(info, data)
 }
 
-// Close puts the file in place, if all of it was written.
-func (w *Writer) Close() error {
+// Close puts the file in place, if all of it was written. The notice is that of outfolder.File.
+func (w *Writer) Close() (notice string, err error) {
 	if err := errors.Join(w.err, w.pcap.Flush()); err != nil {
 		w.file.Discard()
-		return err
+		return "", err
 	}
-	return w.file.Commit()
+	return w.file.Close()
+}
+
+// A File is a Writer or a Log.
+type File interface{ Close() (string, error) }
+
+// CloseAll closes files, and returns a warning for each that had to take another name.
+func CloseAll(files []File) (warnings []string, err error) {
+	for _, file := range files {
+		notice, failure := file.Close()
+		if err = errors.Join(err, failure); notice != "" {
+			warnings = append(warnings, notice)
+		}
+	}
+	return warnings, err
+}
+
+// Names returns those of a run's captures. A scenario that came from no file has no flows, and all its hosts are captured.
+func Names(s *scenario.Scenario) (names []string) {
+	for _, host := range s.Hosts {
+		if host.Active || s.Resolved == nil {
+			names = append(names, host.Name+Extension)
+		}
+	}
+	return names
 }

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/knee-tcp/knee/emu"
-	"github.com/knee-tcp/knee/internal/base/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/outfolder"
 	"github.com/knee-tcp/knee/internal/base/wire"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
@@ -18,7 +18,7 @@ const mostSenders = 1 << 20
 
 // A Log writes the emulator's events as CSV, each with its flow and its place in the stream.
 type Log struct {
-	file     *atomicfile.File
+	file     *outfolder.File
 	scenario *scenario.Scenario
 	names    []string // of the streams, as cells
 	senders  map[sender]*numbering
@@ -33,13 +33,17 @@ type numbering struct {
 	highest int64
 }
 
+// LogSignature is how every packet log starts.
+var LogSignature = strings.TrimSpace(emu.EventCSVHeader)
+
 // CreateLog starts a log, which appears at Close.
 func CreateLog(path string, s *scenario.Scenario) (*Log, error) {
-	file, err := atomicfile.Create(path)
+	folder, name := outfolder.Lone(path, LogSignature)
+	file, err := folder.Create(name)
 	if err != nil {
 		return nil, err
 	}
-	_, _ = file.WriteString(strings.TrimSpace(emu.EventCSVHeader) + ",flow,seq,ack,payload_bytes\n") // Close reports any failure
+	_, _ = file.WriteString(LogSignature + ",flow,seq,ack,payload_bytes\n") // Close reports any failure
 	l := &Log{file: file, scenario: s, senders: map[sender]*numbering{}}
 	for _, st := range s.Streams {
 		name := st.Name
@@ -98,4 +102,4 @@ func (n *numbering) appendOffset(line []byte, seq uint32) []byte {
 }
 
 // Close puts the file in place, if all of it was written.
-func (l *Log) Close() error { return l.file.Commit() }
+func (l *Log) Close() (notice string, err error) { return l.file.Close() }

@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/knee-tcp/knee/internal/base/outfolder"
 	"github.com/knee-tcp/knee/internal/base/version"
+	"github.com/knee-tcp/knee/internal/run/capture"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/run/workload"
@@ -51,6 +53,11 @@ func (c *Collector) Finish(o Outcome) *result.Result {
 		Flows: []result.Flow{}, Groups: []result.Group{}, Web: []result.Web{}, UDP: []result.UDP{}, Pings: []result.Ping{},
 		Commands: []result.Command{},
 		Warnings: append([]string{}, o.Warnings...), Scenario: s.Resolved, Inputs: s.Inputs, Series: c.finishSeries(),
+	}
+	if c.options.CaptureDir != "" {
+		for _, name := range capture.Names(s) {
+			f.result.Captures = append(f.result.Captures, name, outfolder.Beside(name))
+		}
 	}
 	if o.End <= s.Warmup {
 		f.warn("the run ended within its warm-up, so it has counters but no rates or delays")

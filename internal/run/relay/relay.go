@@ -5,7 +5,7 @@
 // connections it takes as they are. The kernel's are made to look the same.
 //
 // Start at [Relay.Connect] in relay.go. A [Service] adds listening and dialling, and
-// socket.go adapts the kernel's connections.
+// socket.go adapts the kernel's connections. ending.go decides when a pair is over.
 package relay
 
 import (
@@ -16,13 +16,8 @@ import (
 	"github.com/knee-tcp/knee/stack/tcp"
 )
 
-const (
-	// stepSize is the most that is copied at once: a full offloaded packet, twice.
-	stepSize = 128 << 10
-	// A reset waits for the data that came before it, but not for a peer that has stopped taking any.
-	resetPoll     = 2 * time.Millisecond
-	resetPatience = 2 * time.Second
-)
+// stepSize is the most that is copied at once: a full offloaded packet, twice.
+const stepSize = 128 << 10
 
 // A Conn is one leg of a relayed connection. Its methods are those of a *tcp.Conn.
 type Conn interface {
@@ -33,7 +28,9 @@ type Conn interface {
 	CloseWrite(now time.Duration)
 	Close(now time.Duration)
 	Abort(now time.Duration)
+	Unread() int
 	Unacknowledged() int
+	Delivered() bool
 	Err() error
 }
 
@@ -63,8 +60,13 @@ type Caller interface {
 type Relay struct {
 	// After calls f once the wait has passed.
 	After func(now, wait time.Duration, f func(now time.Duration))
+	// Linger is how long a connection that must end may go without progress before it is reset.
+	Linger time.Duration
+	// Lost bounds the bytes that the relay has acknowledged and then given up on.
+	Lost int64
 
-	open   int // connections, from the dial on
+	pairs  map[*pair]struct{}
+	stop   *stop // nil while it runs
 	buffer [stepSize]byte
 }
 
@@ -77,18 +79,15 @@ func AfterOn(host *tcp.Host) func(now, wait time.Duration, f func(time.Duration)
 
 // Connect answers a caller as the target answers the dial that is under way, and then joins the two.
 func (r *Relay) Connect(caller Caller, target Conn) {
-	r.open++
 	target.Notify(func(now time.Duration, events tcp.Events) {
 		switch {
 		case events&tcp.Connected != 0:
 			if client, err := caller.Accept(now); err == nil {
 				r.join(now, client, target)
 			} else {
-				r.open--
 				abort(now, target)
 			}
 		case events&tcp.Finished != 0:
-			r.open--
 			caller.Refuse(now, target.Err())
 			abort(now, target)
 		}
@@ -103,10 +102,9 @@ func abort(now time.Duration, c Conn) {
 // A pair is two joined legs.
 type pair struct {
 	*Relay
-	ways [2]way
-	// doomed is the way out of a leg that has failed. Its other leg is reset once it has the data.
-	doomed       *way
-	unacked      int // on that leg, when last seen
+	ways         [2]way
+	settling     bool  // a timer is set
+	owed         int64 // when last seen
 	lastProgress time.Duration
 }
 
@@ -115,10 +113,16 @@ type way struct {
 	from, to Conn
 	blocked  bool // to has no room
 	ended    bool // from has nothing more
+	whole    bool // and said so with a FIN
+	deaf     bool // to will never take any more
 }
 
 func (r *Relay) join(now time.Duration, a, b Conn) {
-	p := &pair{Relay: r, ways: [2]way{{from: a, to: b}, {from: b, to: a}}}
+	p := &pair{Relay: r, ways: [2]way{{from: a, to: b}, {from: b, to: a}}, lastProgress: now}
+	if r.pairs == nil {
+		r.pairs = map[*pair]struct{}{}
+	}
+	r.pairs[p] = struct{}{}
 	for i := range p.ways {
 		out, in := &p.ways[i], &p.ways[1-i]
 		out.from.Notify(func(now time.Duration, events tcp.Events) {
@@ -143,11 +147,20 @@ func (p *pair) move(now time.Duration, w *way) {
 	for !w.blocked && !w.ended {
 		var n int
 		var err error
-		if from.Conn != nil && to.Conn != nil {
+		switch {
+		case w.deaf: // a peer that is blocked in writing may not read either
+			if n, _ = w.from.Discard(now, stepSize); n == 0 {
+				return
+			}
+			continue
+		case from.Conn != nil && to.Conn != nil:
 			n, err = to.Splice(now, from.Conn)
 			w.blocked = from.Unread() > 0
-		} else {
+		default:
 			n, err = p.copyOnce(now, w)
+		}
+		if n > 0 {
+			p.lastProgress = now
 		}
 		if n > 0 && from.OnRead != nil {
 			from.OnRead(now, n)
@@ -156,7 +169,7 @@ func (p *pair) move(now time.Duration, w *way) {
 			to.OnWrite(now, n)
 		}
 		if n == 0 && !w.blocked { // a leg that fails to write is left to review
-			if errors.Is(err, io.EOF) {
+			if w.whole = errors.Is(err, io.EOF); w.whole {
 				w.to.CloseWrite(now)
 			}
 			w.ended = err != nil
@@ -177,44 +190,4 @@ func (p *pair) copyOnce(now time.Duration, w *way) (int, error) {
 		_, _ = w.from.Discard(now, written) // Peek has shown that they are there
 	}
 	return written, nil
-}
-
-// review ends the pair if both streams have, or a leg has failed.
-func (p *pair) review(now time.Duration) {
-	if p.doomed != nil {
-		return
-	}
-	for i := range p.ways {
-		if w := &p.ways[i]; w.from.Err() != nil {
-			p.doomed, p.lastProgress = w, now
-			p.passReset(now)
-			return
-		}
-	}
-	if p.ways[0].ended && p.ways[1].ended {
-		p.open--
-		for _, w := range p.ways {
-			w.from.Notify(nil)
-			w.from.Close(now)
-		}
-	}
-}
-
-// passReset resets the surviving leg once its peer has the data that came first.
-// The failed leg acknowledged that data, so its sender counts it as delivered.
-func (p *pair) passReset(now time.Duration) {
-	w := p.doomed
-	p.move(now, w)
-	unacked := w.to.Unacknowledged()
-	if unacked != p.unacked {
-		p.unacked, p.lastProgress = unacked, now
-	}
-	waited := now - p.lastProgress
-	if w.to.Err() == nil && (unacked > 0 || !w.ended) && waited < resetPatience {
-		p.After(now, max(resetPoll, waited/4), p.passReset)
-		return
-	}
-	p.open--
-	abort(now, w.from)
-	abort(now, w.to)
 }

@@ -33,6 +33,7 @@ type socket struct {
 func newSocket(service *Service, conn *net.TCPConn) *socket {
 	s := &socket{service: service}
 	s.open(conn)
+	service.waiting[s] = struct{}{}
 	return s
 }
 
@@ -60,9 +61,7 @@ func (s *socket) open(conn *net.TCPConn) {
 	_ = raw.Control(func(fd uintptr) { s.fd = int(fd) })
 	_ = unix.SetsockoptInt(s.fd, unix.IPPROTO_TCP, unix.TCP_NOTSENT_LOWAT, kernelUnsent)
 	s.conn = conn
-	if s.service.ResetOnExit {
-		_ = conn.SetLinger(0)
-	}
+	_ = conn.SetLinger(0) // or the kernel would end as whole a stream that this process leaves unfinished
 	go s.watch(raw.Read, tcp.Readable)
 	go s.watch(raw.Write, tcp.Writable)
 }
@@ -82,10 +81,18 @@ func (s *socket) tell(now time.Duration, events tcp.Events) {
 	}
 }
 
-func (s *socket) Accept(time.Duration) (Conn, error) { return s, nil }
+func (s *socket) Accept(time.Duration) (Conn, error) {
+	if delete(s.service.waiting, s); s.conn == nil {
+		return nil, net.ErrClosed
+	}
+	return s, nil
+}
 
 // Refuse comes after the kernel has finished the handshake, so a reset is the nearest thing.
-func (s *socket) Refuse(now time.Duration, _ error) { s.Abort(now) }
+func (s *socket) Refuse(now time.Duration, _ error) {
+	delete(s.service.waiting, s)
+	s.Abort(now)
+}
 
 func (s *socket) Notify(handler func(time.Duration, tcp.Events)) { s.handler = handler }
 
@@ -146,6 +153,13 @@ func (s *socket) Abort(now time.Duration) {
 
 func (s *socket) Unacknowledged() int {
 	n, _ := unix.IoctlGetInt(s.fd, unix.SIOCOUTQ)
+	return n
+}
+
+func (s *socket) Delivered() bool { return s.Unacknowledged() == 0 }
+
+func (s *socket) Unread() int {
+	n, _ := unix.IoctlGetInt(s.fd, unix.SIOCINQ)
 	return n
 }
 

@@ -1,12 +1,6 @@
 package result
 
-import (
-	"errors"
-	"fmt"
-	"path/filepath"
-
-	"github.com/knee-tcp/knee/internal/base/atomicfile"
-)
+import "fmt"
 
 // Command is one client of a command flow with its server, as the emulator saw them.
 type Command struct {
@@ -59,24 +53,14 @@ func OutputFileName(index int, server bool) string {
 	return fmt.Sprintf("command-%d-%s.txt", index+1, side)
 }
 
-// eachOutput goes by OutputFileName alone, since a result that was read may name any path.
-func (r *Result) eachOutput(dir string, visit func(path string, output []byte) error) (err error) {
-	for i := range r.Commands {
-		c := &r.Commands[i]
-		err = errors.Join(err, visit(filepath.Join(dir, OutputFileName(i, false)), c.Client.Output))
+// outputs returns what the programs printed. It goes by OutputFileName alone, since a result that was read may name any path.
+func (r *Result) outputs() map[string][]byte {
+	outputs := map[string][]byte{}
+	for i, c := range r.Commands {
+		outputs[OutputFileName(i, false)] = c.Client.Output
 		if c.Server != nil {
-			err = errors.Join(err, visit(filepath.Join(dir, OutputFileName(i, true)), c.Server.Output))
+			outputs[OutputFileName(i, true)] = c.Server.Output
 		}
 	}
-	return err
-}
-
-func (r *Result) writeOutputs(dir string) error { return r.eachOutput(dir, atomicfile.WriteBytes) }
-
-// removeOutputs removes those of an earlier result in dir, which must not pass for a later one's.
-func removeOutputs(dir string) error {
-	if earlier, _ := ReadSummary(dir); earlier != nil {
-		return earlier.eachOutput(dir, func(path string, _ []byte) error { return removeIfPresent(path) })
-	}
-	return nil
+	return outputs
 }

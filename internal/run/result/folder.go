@@ -7,10 +7,13 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 
-	"github.com/knee-tcp/knee/internal/base/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/outfolder"
 )
 
 // The files of a result folder, beside the time series.
@@ -70,42 +73,94 @@ func (r *Result) WriteJSON(w io.Writer) error {
 	return encoder.Encode(r)
 }
 
+// folderKind names the list of a result's files.
+const folderKind = "result"
+
+// OpenFolder returns the files that an earlier result has in dir.
+func OpenFolder(dir string) (*outfolder.Folder, error) {
+	return outfolder.Open(dir, folderKind, func() []string { return unlistedFiles(dir) })
+}
+
+// unlistedFiles names the files of a result that has no list of them.
+func unlistedFiles(dir string) []string {
+	r, err := ReadSummary(dir)
+	if err != nil {
+		return nil
+	}
+	names := append(slices.Collect(maps.Keys(r.outputs())), FileName)
+	for _, f := range new(Series).files() {
+		if outfolder.Begins(filepath.Join(dir, f.name), "time_s,") {
+			names = append(names, f.name)
+		}
+	}
+	for _, l := range r.Links {
+		names = append(names, l.From+".pcapng")
+		names = append(names, traceName.FindAllString(l.Spec, -1)...)
+	}
+	if outfolder.Begins(filepath.Join(dir, ScenarioFileName), "version: ") {
+		names = append(names, ScenarioFileName)
+	}
+	return slices.DeleteFunc(names, func(name string) bool { return name != filepath.Base(name) })
+}
+
+var traceName = regexp.MustCompile(`\btrace-\d+\.txt\b`)
+
+// contents returns what writes each of the result's files, but for result.json.
+func (r *Result) contents() map[string]func(io.Writer) error {
+	plain := r.outputs()
+	maps.Copy(plain, r.Inputs)
+	if len(r.Scenario) > 0 { // otherwise other programs made the traffic
+		plain[ScenarioFileName] = r.Scenario
+	}
+	contents := map[string]func(io.Writer) error{}
+	for name, data := range plain {
+		contents[name] = func(w io.Writer) error {
+			_, err := w.Write(data)
+			return err
+		}
+	}
+	for _, f := range r.Series.files() {
+		if !f.empty {
+			contents[f.name] = func(w io.Writer) error { return cmp.Or(f.write(w), r.Series.Err()) }
+		}
+	}
+	return contents
+}
+
+// FileNames lists the files that Write writes.
+func (r *Result) FileNames() []string {
+	return append(slices.Sorted(maps.Keys(r.contents())), FileName)
+}
+
 // Write makes dir a result folder, replacing any earlier result in it. It
 // writes result.json last, so a folder that has one is complete.
 func (r *Result) Write(dir string) error {
-	if err := cmp.Or(r.Series.Err(), os.MkdirAll(dir, 0o777)); err != nil {
+	folder, err := OpenFolder(dir)
+	if err := cmp.Or(err, r.Series.Err()); err != nil {
 		return err
 	}
-	if err := errors.Join(removeOutputs(dir), removeIfPresent(filepath.Join(dir, FileName))); err != nil {
+	if err := folder.Check(r.FileNames()...); err != nil {
 		return err
 	}
-	errs := []error{r.writeOutputs(dir)}
-	if path := filepath.Join(dir, ScenarioFileName); len(r.Scenario) > 0 {
-		errs = append(errs, atomicfile.WriteBytes(path, r.Scenario))
-	} else { // other programs made the traffic
-		errs = append(errs, removeIfPresent(path))
+	if err := cmp.Or(folder.Begin(), folder.Remove(FileName)); err != nil {
+		return err
 	}
-	for name, data := range r.Inputs {
-		errs = append(errs, atomicfile.WriteBytes(filepath.Join(dir, name), data))
-	}
-	for _, f := range r.Series.files() {
-		if path := filepath.Join(dir, f.name); f.empty {
-			errs = append(errs, removeIfPresent(path))
-		} else {
-			errs = append(errs, atomicfile.Write(path, func(w io.Writer) error { return cmp.Or(f.write(w), r.Series.Err()) }))
+	contents := r.contents()
+	for _, name := range slices.Sorted(maps.Keys(contents)) {
+		if err := folder.Write(name, contents[name]); err != nil {
+			return err
 		}
 	}
-	if err := errors.Join(errs...); err != nil {
+	folder.Keep(r.Captures...)
+	for _, name := range folder.Earlier() {
+		if err := folder.Remove(name); err != nil {
+			return err
+		}
+	}
+	if err := folder.Write(FileName, r.WriteJSON); err != nil {
 		return err
 	}
-	return atomicfile.Write(filepath.Join(dir, FileName), r.WriteJSON)
-}
-
-func removeIfPresent(path string) error {
-	if err := os.Remove(path); !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	return nil
+	return folder.Finish()
 }
 
 // Read loads the result folder dir, with its scenario and time series. The caller closes the result's Series.
@@ -115,11 +170,13 @@ func Read(dir string) (*Result, error) {
 		return nil, err
 	}
 	r.Series = NewSeries(dir)
-	r.Scenario, err = os.ReadFile(filepath.Join(dir, ScenarioFileName))
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
+	foreign := outfolder.Disowns(dir, folderKind)
+	if !foreign(ScenarioFileName) {
+		if r.Scenario, err = os.ReadFile(filepath.Join(dir, ScenarioFileName)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
 	}
-	for _, f := range r.Series.files() {
+	for _, f := range slices.DeleteFunc(r.Series.files(), func(f seriesFile) bool { return foreign(f.name) }) {
 		if err := cmp.Or(f.readFrom(dir), r.Series.Err()); err != nil {
 			r.Series.Close()
 			return nil, err
@@ -149,9 +206,9 @@ func ReadSummary(dir string) (*Result, error) {
 	return &r, nil
 }
 
-// FileNames lists the files that a result folder may have, but for traces, captures and what programs printed.
+// FileNames lists the files that a result folder may have, but for its report, traces, captures and what programs printed.
 func FileNames() []string {
-	names := []string{FileName, ScenarioFileName, ReportFileName}
+	names := []string{FileName, ScenarioFileName}
 	for _, f := range new(Series).files() {
 		names = append(names, f.name)
 	}

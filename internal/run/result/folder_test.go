@@ -49,7 +49,7 @@ func TestSeriesSurviveTheFolder(t *testing.T) {
 	if err := r.Write(dir); err != nil {
 		t.Fatal(err)
 	}
-	if left, _ := os.ReadDir(dir); len(left) != 1 { // it has no scenario
+	if left, _ := filepath.Glob(dir + "/[^.]*"); len(left) != 1 { // it has no scenario
 		t.Errorf("a second result leaves %v", left)
 	}
 }
@@ -66,7 +66,8 @@ func TestDamagedFoldersAreRefused(t *testing.T) {
 		if err := (&Result{Version: Version, Mode: ModeSim}).Write(dir); err != nil {
 			t.Fatal(err)
 		}
-		if err := os.WriteFile(filepath.Join(dir, c.file), []byte(c.text), 0o600); err != nil {
+		folder, _ := OpenFolder(dir)
+		if err := folder.WriteBytes(c.file, []byte(c.text)); err != nil {
 			t.Fatal(err)
 		}
 		if _, err := Read(dir); err == nil || !strings.Contains(err.Error(), c.want) {

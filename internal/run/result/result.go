@@ -54,7 +54,9 @@ type Result struct {
 	// Scenario is the resolved scenario, as YAML, and Inputs the files it names.
 	Scenario []byte            `json:"-"`
 	Inputs   map[string][]byte `json:"-"`
-	Series   Series            `json:"-"`
+	// Captures names the files of the result that the run has written already.
+	Captures []string `json:"-"`
+	Series   Series   `json:"-"`
 }
 
 // Dist summarises a distribution of times. Without samples it is all zero.

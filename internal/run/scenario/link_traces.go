@@ -3,6 +3,7 @@ package scenario
 import (
 	"fmt"
 	"path/filepath"
+	"unsafe"
 
 	"github.com/knee-tcp/knee/emu"
 	"github.com/knee-tcp/knee/internal/base/textfile"
@@ -22,7 +23,7 @@ func (r *resolver) readTrace(dir, path string) (string, error) {
 		return text, nil // a pipe can be read only once
 	}
 	text, err := textfile.Read(path, emu.MaxTraceBytes)
-	r.traces[path] = text
+	r.traces[path], r.Sources = text, append(r.Sources, path)
 	return text, err
 }
 
@@ -38,6 +39,6 @@ func (r *resolver) keepTrace(text string) (string, error) {
 		}
 	}
 	name := fmt.Sprintf("trace-%d.txt", len(r.Inputs)+1)
-	r.Inputs[name] = []byte(text)
+	r.Inputs[name] = unsafe.Slice(unsafe.StringData(text), len(text)) // nothing writes to it, and it may be 32 MiB
 	return name, nil
 }

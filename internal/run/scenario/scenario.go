@@ -47,6 +47,8 @@ type Scenario struct {
 	// written out. Inputs holds the traces it names.
 	Resolved []byte
 	Inputs   map[string][]byte
+	// Sources are the paths of the traces that were read.
+	Sources []string
 
 	byPort []serverPort
 }

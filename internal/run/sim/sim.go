@@ -8,7 +8,6 @@ package sim
 import (
 	"context"
 	"errors"
-	"io"
 	"sync/atomic"
 	"time"
 
@@ -30,13 +29,17 @@ func Run(ctx context.Context, s *scenario.Scenario, options collect.Options) (*r
 	s, warnings := withAssumedRates(s)
 	m, err := newSimulation(s, options)
 	if err != nil {
-		return nil, errors.Join(err, m.closeFiles())
+		_, closeErr := capture.CloseAll(m.files)
+		return nil, errors.Join(err, closeErr)
 	}
 	defer context.AfterFunc(ctx, func() { m.cancelled.Store(true); m.halted.Store(true) })()
 	if ctx.Err() == nil {
 		m.runUntil(s.Duration)
 	}
-	return m.finish(warnings), m.closeFiles()
+	r := m.finish(warnings)
+	notices, err := capture.CloseAll(m.files)
+	r.Warnings = append(r.Warnings, notices...)
+	return r, err
 }
 
 type simulation struct {
@@ -45,7 +48,7 @@ type simulation struct {
 	meter     *collect.Meter
 	collector *collect.Collector
 	nodes     []*node // nil for a host that only forwards
-	files     []io.Closer
+	files     []capture.File
 
 	now        time.Duration
 	timers     timer.Queue // one for each node, and one for the meter
@@ -132,11 +135,4 @@ func (m *simulation) finish(warnings []string) *result.Result {
 		}
 	}
 	return m.collector.Finish(outcome)
-}
-
-func (m *simulation) closeFiles() (err error) {
-	for _, file := range m.files {
-		err = errors.Join(err, file.Close())
-	}
-	return err
 }

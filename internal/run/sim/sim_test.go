@@ -52,7 +52,7 @@ func folderOf(t *testing.T, s *scenario.Scenario) map[string]string {
 func TestOneSeedGivesTheSameBytes(t *testing.T) {
 	s := fromText(t, everything)
 	first := folderOf(t, s)
-	if len(first) != 14 {
+	if len(first) != 15 {
 		t.Errorf("files: %v", slices.Sorted(maps.Keys(first)))
 	}
 	again := folderOf(t, must[*scenario.Scenario](t)(scenario.FromResolved(s.Resolved, s.Inputs)))

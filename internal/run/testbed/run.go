@@ -209,7 +209,7 @@ func (r *run) fromEmulator(update *emulator.Update) {
 		r.health.Merge(update.Health)
 	}
 	if update.Report != nil {
-		r.outcome.Links = update.Report
+		r.outcome.Links, r.outcome.Warnings = update.Report, append(r.outcome.Warnings, update.Warnings...)
 		return
 	}
 	update.Sample.Emulator.DeviceDrops = r.health.Drops

@@ -104,11 +104,11 @@ func (t *transfer) over() bool {
 	if t.sender != nil {
 		return slices.Contains([]tcp.State{tcp.StateFinWait2, tcp.StateTimeWait, tcp.StateClosed}, t.sender.State())
 	}
-	return !PeerMaySend(t.receiver)
+	return !peerMaySend(t.receiver)
 }
 
-// PeerMaySend reports whether a connection has had neither a FIN nor a reset.
-func PeerMaySend(c *tcp.Conn) bool {
+// peerMaySend reports whether a connection has had neither a FIN nor a reset.
+func peerMaySend(c *tcp.Conn) bool {
 	switch c.State() {
 	case tcp.StateSynSent, tcp.StateSynReceived, tcp.StateEstablished, tcp.StateFinWait1, tcp.StateFinWait2:
 		return true

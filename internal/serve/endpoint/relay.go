@@ -9,14 +9,14 @@ import (
 )
 
 // NewRelay returns a relay whose legs may be on the stack.
-func (e *Endpoint) NewRelay() *relay.Service {
+func (e *Endpoint) NewRelay(linger time.Duration) *relay.Service {
 	return relay.NewService(func(f func(time.Duration)) {
 		e.Do(func(now time.Duration, _ *tcp.Host) { f(now) })
-	})
+	}, linger)
 }
 
 // RelayDial returns the Dial of a relay whose target the stack connects to.
-func (e *Endpoint) RelayDial(target netip.AddrPort) func(time.Duration) (relay.Conn, error) {
+func (e *Endpoint) RelayDial(target netip.AddrPort) relay.Dial {
 	var host *tcp.Host
 	e.Do(func(_ time.Duration, h *tcp.Host) { host = h })
 	return func(now time.Duration) (relay.Conn, error) {
@@ -34,8 +34,8 @@ func (e *Endpoint) RelayDial(target netip.AddrPort) func(time.Duration) (relay.C
 }
 
 // ServeRelay hands a relay the clients that dial one address of the stack.
-func (e *Endpoint) ServeRelay(service *relay.Service, at netip.AddrPort) (err error) {
-	e.Do(func(_ time.Duration, host *tcp.Host) { err = service.ServeCore(host, at, &e.tcp, e.relayLeg) })
+func (e *Endpoint) ServeRelay(service *relay.Service, at netip.AddrPort, dial relay.Dial) (err error) {
+	e.Do(func(_ time.Duration, host *tcp.Host) { err = service.ServeCore(host, at, dial, &e.tcp, e.relayLeg) })
 	return err
 }
 

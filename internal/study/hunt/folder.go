@@ -1,54 +1,57 @@
 package hunt
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"path/filepath"
+	"slices"
 
-	"github.com/knee-tcp/knee/internal/base/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/outfolder"
 	"github.com/knee-tcp/knee/internal/run/result"
 )
 
-// A Folder is the path to which a hunt writes its scenarios.
-type Folder string
+// A Folder is where a hunt writes its scenarios.
+type Folder struct{ files *outfolder.Folder }
 
-// heading marks a file as a hunt's, which the next may replace.
+// heading starts each of them.
 const heading = "# Written by knee hunt"
 
-func (f Folder) file(i int) string {
-	if i == 0 {
-		return filepath.Join(string(f), result.ScenarioFileName)
+func fileNames() []string {
+	names := []string{result.ScenarioFileName}
+	for i := 2; i <= mostFindings; i++ {
+		names = append(names, fmt.Sprintf("scenario-%d.yaml", i))
 	}
-	return filepath.Join(string(f), fmt.Sprintf("scenario-%d.yaml", i+1))
+	return names
 }
 
-// Claim makes the folder. Without force, it refuses one in which Save would replace a file that is not a hunt's.
-func (f Folder) Claim(force bool) error {
-	for i := range mostFindings {
-		if text, err := os.ReadFile(f.file(i)); err == nil && !force && !bytes.HasPrefix(text, []byte(heading)) {
-			return fmt.Errorf("%s is not a hunt's; choose another folder, or add --force to replace it", f.file(i))
-		}
+// ClaimFolder makes the folder, unless Save could meet a user's file in it. With
+// force, a hunt's scenario is knee's even if it has been edited.
+func ClaimFolder(dir string, force bool) (Folder, error) {
+	headed := func() []string {
+		return slices.DeleteFunc(fileNames(), func(name string) bool { return !outfolder.Begins(filepath.Join(dir, name), heading) })
 	}
-	return os.MkdirAll(string(f), 0o777)
+	files, err := outfolder.Open(dir, "hunt", headed)
+	if err != nil {
+		return Folder{}, err
+	}
+	if force {
+		files.Adopt(headed()...)
+	}
+	if err := files.Check(fileNames()...); err != nil {
+		return Folder{}, fmt.Errorf("%w; choose another folder", err)
+	}
+	return Folder{files}, files.Begin()
 }
 
 // Save writes each finding's scenario, in place of all of an earlier hunt's, and returns their paths.
-func (f Folder) Save(o Options, findings []Finding) (files []string, err error) {
+func (f Folder) Save(o Options, findings []Finding) (paths []string, err error) {
 	for i, found := range findings {
+		name := fileNames()[i]
 		text := fmt.Sprintf("%s %s --goal %s --reference %s --runs %d --seed %d, which replaces it.\n# The cause is %s. --set vars.cc=%s runs the reference.\n%s",
 			heading, o.CC, o.Goal.Name, o.Reference, o.Trials, o.Seed, found.Cause, o.Reference, found.Scenario)
-		if err := atomicfile.WriteBytes(f.file(i), []byte(text)); err != nil {
+		if err := f.files.WriteBytes(name, []byte(text)); err != nil {
 			return nil, err
 		}
-		files = append(files, f.file(i))
+		paths = append(paths, f.files.Path(name))
 	}
-	for i := len(findings); i < mostFindings; i++ {
-		if err := os.Remove(f.file(i)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return nil, err
-		}
-	}
-	return files, nil
+	return paths, f.files.Finish()
 }

@@ -100,16 +100,23 @@ func TestAPanicComesWithItsScenario(t *testing.T) {
 }
 
 func TestAFolderLosesOnlyAnEarlierHunt(t *testing.T) {
-	folder := Folder(t.TempDir())
+	dir := t.TempDir()
 	for _, count := range []int{3, 1} {
-		if _, err := folder.Save(Options{}, make([]Finding, count)); err != nil || folder.Claim(false) != nil {
-			t.Fatal(err, folder.Claim(false))
+		folder, err := ClaimFolder(dir, false)
+		if err == nil {
+			_, err = folder.Save(Options{}, make([]Finding, count))
+		}
+		if left, _ := filepath.Glob(dir + "/scenario*"); err != nil || len(left) != count {
+			t.Fatalf("left %v: %v", left, err)
 		}
 	}
-	if left, _ := filepath.Glob(string(folder) + "/*"); len(left) != 1 {
-		t.Errorf("left %v", left)
-	}
-	if err := os.WriteFile(folder.file(1), []byte("mine"), 0o666); err != nil || folder.Claim(false) == nil || folder.Claim(true) != nil {
-		t.Errorf("a user's own file must need force: %v", err)
+	for text, forced := range map[string]bool{"mine": false, heading + ", and edited": true} {
+		if err := os.WriteFile(filepath.Join(dir, "scenario-2.yaml"), []byte(text), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		_, plain := ClaimFolder(dir, false)
+		if _, err := ClaimFolder(dir, true); plain == nil || (err == nil) != forced {
+			t.Errorf("over %q: %v, and with force %v", text, plain, err)
+		}
 	}
 }

@@ -186,7 +186,7 @@ func TestSweepsWithHostileText(t *testing.T) {
 	}
 	page := pageIn(t, root)
 	wantAll(t, page, "2 experiments", "2 hold, 2 fail, 0 unclear", "fails (quick)", "1–3, 7", "95% confidence")
-	if files := must(os.ReadDir(filepath.Join(root, "figures"))); strings.Contains(page, "<script") || len(files) != 8 {
+	if files := must(filepath.Glob(root + "/figures/[^.]*")); strings.Contains(page, "<script") || len(files) != 8 {
 		t.Errorf("the page holds a script, or its figures are %v", files)
 	}
 }

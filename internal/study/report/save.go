@@ -5,56 +5,79 @@ import (
 	"errors"
 	"html/template"
 	"io"
+	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"sync"
 
-	"github.com/knee-tcp/knee/internal/base/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/outfolder"
 	"github.com/knee-tcp/knee/internal/run/result"
 )
 
-// Save writes the page to path, and the figures to a folder beside it: figures
-// for report.html, and NAME-figures for NAME.html. It removes the figures that
-// only an earlier page at that path showed, and nothing else.
+// FiguresFolder is beside report.html.
+const FiguresFolder = "figures"
+
+// A pageFolder is a page's folder of figures, whose list has the page too.
+type pageFolder struct {
+	*outfolder.Folder
+	name, page string // the page's name is from inside the folder
+}
+
+func openPage(path string) (f pageFolder, err error) {
+	base := filepath.Base(path)
+	f.name, f.page = FiguresFolder, filepath.Join("..", base)
+	if base != result.ReportFileName {
+		f.name = strings.TrimSuffix(base, filepath.Ext(base)) + "-figures"
+	}
+	f.Folder, err = outfolder.Open(filepath.Join(filepath.Dir(path), f.name), "report", func() []string { return unlistedFiles(path, f.page) })
+	if err == nil {
+		err = f.Check(f.page)
+	}
+	return f, err
+}
+
+// CheckPage returns an error if Save would find a user's file at path.
+func CheckPage(path string) error {
+	_, err := openPage(path)
+	return err
+}
+
+// Save writes the page to path, and the figures to a folder beside it: figures for
+// report.html, and NAME-figures for NAME.html. It replaces only an earlier page and its figures.
 func (r *Report) Save(path string) error {
+	folder, err := openPage(path)
+	if err != nil {
+		return err
+	}
 	p := r.page()
 	if err := r.seriesErr(); err != nil {
 		return err
 	}
-	folderName := "figures"
-	if name := filepath.Base(path); name != result.ReportFileName {
-		folderName = safeName(strings.TrimSuffix(name, filepath.Ext(name))) + "-figures"
-	}
-	folder := filepath.Join(filepath.Dir(path), folderName)
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return err
-	}
-	stale := figuresOf(path)
 	var figures []*figure
 	for _, s := range p.Sections {
 		for _, f := range s.allFigures() {
-			f.Path = folderName + "/" + f.Name
-			figures = append(figures, f)
-			delete(stale, f.Name)
+			f.Path, figures = strings.ReplaceAll(url.PathEscape(folder.name), ":", "%3A")+"/"+f.Name, append(figures, f)
+			if err := folder.Check(f.Name+".svg", f.Name+".pdf"); err != nil {
+				return err
+			}
 		}
 	}
-	if err := saveFigures(folder, figures); err != nil {
+	if err := folder.Begin(); err != nil {
+		return err
+	}
+	if err := saveFigures(folder.Folder, figures); err != nil {
 		return err
 	}
 	p.addZoom() // only now, so that its points and those of the figures are not in memory together
 	if err := r.seriesErr(); err != nil {
 		return err
 	}
-	if err := atomicfile.Write(path, func(w io.Writer) error { return pageTemplate().ExecuteTemplate(w, "page.html", p) }); err != nil {
+	if err := folder.Write(folder.page, func(w io.Writer) error { return pageTemplate().ExecuteTemplate(w, "page.html", p) }); err != nil {
 		return err
 	}
-	for name := range stale {
-		_ = os.Remove(filepath.Join(folder, name+".svg")) // it may be gone already
-		_ = os.Remove(filepath.Join(folder, name+".pdf"))
-	}
-	return nil
+	return folder.Finish()
 }
 
 func (r *Report) seriesErr() (err error) {
@@ -64,20 +87,29 @@ func (r *Report) seriesErr() (err error) {
 	return err
 }
 
-var figureTag = regexp.MustCompile(`<figure data-knee-figure="([a-z0-9_-]+)">`)
+var (
+	titleTag  = regexp.MustCompile(`<title>[^<]* · knee</title>`)
+	figureTag = regexp.MustCompile(`<figure data-knee-figure="([a-z0-9_-]+)">`)
+)
 
-// figuresOf returns the names of the figures on an earlier page, if there is one.
-func figuresOf(path string) map[string]bool {
-	names := make(map[string]bool)
+// unlistedFiles names a page of knee's that has no list, and its figures.
+func unlistedFiles(path, page string) []string {
+	if !outfolder.Begins(path, "<!") {
+		return nil
+	}
 	old, _ := os.ReadFile(path)
+	if !titleTag.Match(old) {
+		return nil
+	}
+	names := []string{page}
 	for _, match := range figureTag.FindAllSubmatch(old, -1) {
-		names[string(match[1])] = true
+		names = append(names, string(match[1])+".svg", string(match[1])+".pdf")
 	}
 	return names
 }
 
 // saveFigures draws the figures, and lets go of their curves.
-func saveFigures(folder string, figures []*figure) error {
+func saveFigures(folder *outfolder.Folder, figures []*figure) error {
 	const atOnce = 2 // each takes about 10 MB, mostly for its PDF's font
 	errs, turns := make([]error, len(figures)), make(chan struct{}, atOnce)
 	var group sync.WaitGroup
@@ -85,9 +117,9 @@ func saveFigures(folder string, figures []*figure) error {
 		turns <- struct{}{}
 		group.Go(func() {
 			defer func() { <-turns }()
-			svg, base := f.Figure.SVG(), filepath.Join(folder, f.Name)
+			svg := f.Figure.SVG()
 			f.SVG = template.HTML(svg) // chart has escaped the labels
-			errs[i] = errors.Join(atomicfile.WriteBytes(base+".svg", []byte(svg)), atomicfile.Write(base+".pdf", f.WritePDF))
+			errs[i] = errors.Join(folder.WriteBytes(f.Name+".svg", []byte(svg)), folder.Write(f.Name+".pdf", f.WritePDF))
 			f.Curves = nil
 		})
 	}

@@ -30,8 +30,10 @@ type Options struct {
 	Jobs     int // zero is one for each core
 	Shard    Shard
 	AnyBuild bool // also use the runs that other builds of knee made
-	NoRun    bool // use only the runs that are kept
-	Notices  io.Writer
+	// ReuseCommands also uses the kept runs of outside programs, though knee cannot tell what those have read.
+	ReuseCommands bool
+	NoRun         bool // use only the runs that are kept
+	Notices       io.Writer
 }
 
 // Shard is the Index-th of Count equal parts of a sweep, from 1. The zero value is the whole.
@@ -85,7 +87,7 @@ type Tally struct{ Measured, Failed, Missing int }
 // fails is reported and counted, and stops no other. A shard measures the
 // other shards' runs too once they are all there.
 func (p *Plan) Execute(ctx context.Context, o Options) (Tally, error) {
-	if err := p.checkFolder(o.Dir); err != nil {
+	if _, err := p.openFolder(o.Dir); err != nil {
 		return Tally{}, err
 	}
 	if err := os.MkdirAll(o.Dir, 0o777); err != nil {
@@ -99,14 +101,14 @@ func (p *Plan) Execute(ctx context.Context, o Options) (Tally, error) {
 	if err != nil {
 		return Tally{}, err
 	}
-	e := &executor{plan: p, Options: o, store: kept}
+	e := &executor{plan: p, Options: o, store: kept, keptCommands: o.ReuseCommands || o.NoRun}
 	all := p.tasks()
 	e.work(ctx, o.Shard.of(all))
 	if o.Shard.Count > 0 && ctx.Err() == nil {
 		if err := kept.scan(); err != nil {
 			return Tally{}, err
 		}
-		if e.locate(all) == 0 {
+		if e.keptCommands = true; e.locate(all) == 0 {
 			e.work(ctx, all)
 		}
 	}
@@ -124,6 +126,9 @@ func (p *Plan) Execute(ctx context.Context, o Options) (Tally, error) {
 	if e.foreign > 0 && o.AnyBuild {
 		p.notices = append(p.notices, fmt.Sprintf("%d runs were made by another build of knee", e.foreign))
 	}
+	if e.reused > 0 {
+		p.notices = append(p.notices, fmt.Sprintf("%d runs of outside programs were kept from before, or from other shards", e.reused))
+	}
 	return tally, ctx.Err()
 }
 
@@ -133,13 +138,21 @@ type executor struct {
 	store    *store
 	progress *progress
 	foreign  int // runs for which only another build's result is kept
+	// keptCommands lets kept runs of outside programs be used, and reused counts those that are.
+	keptCommands bool
+	reused       int
 }
 
 // locate finds the kept results of tasks, and returns how many have none.
 func (e *executor) locate(tasks []task) (missing int) {
-	e.foreign = 0
+	e.foreign, e.reused = 0, 0
 	for _, t := range tasks {
 		folder, foreign := e.store.find(t[0])
+		if t[0].commands && !e.keptCommands {
+			folder, foreign = "", false
+		} else if t[0].commands && folder != "" && !t[0].made {
+			e.reused++
+		}
 		for _, r := range t {
 			r.folder = folder
 		}
@@ -230,10 +243,10 @@ func (e *executor) run(ctx context.Context, r *Run) (folder string, err error) {
 		return "", err
 	}
 	defer res.Series.Close()
-	folder = e.store.own(r)
-	if err := res.Write(filepath.Join(e.store.dir, folder)); err != nil {
+	if folder, err = e.store.keep(r, res); err != nil {
 		return "", err
 	}
+	r.made = true
 	return folder, nil
 }
 

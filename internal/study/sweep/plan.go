@@ -183,6 +183,7 @@ func (p *Plan) addRun(r *Run) error {
 	}
 	p.noteLinks(s)
 	r.key, r.timing, r.ownSeed = runKey(s, p.Variant.Mode), s.Timing, slices.ContainsFunc(s.Links, hasOwnSeed)
+	r.kernel, r.commands = slices.ContainsFunc(s.Hosts, func(h scenario.Host) bool { return h.Kernel }), len(s.Commands) > 0
 	if p.Variant.Mode == result.ModeSim {
 		r.coreBuild = coreBuild(s)
 	}

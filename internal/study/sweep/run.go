@@ -14,21 +14,23 @@ import (
 
 // Run is one point of the grid with one seed.
 type Run struct {
-	file      *File
-	layer     *layer
-	point     point
-	seed      uint64
-	firstSeed bool
-	key       string // equal for runs that would give the same result
-	coreBuild string // stands for the program, if none of a user's own code takes part
-	timing    scenario.Timing
-	ownSeed   bool // a link has a seed of its own
+	file             *File
+	layer            *layer
+	point            point
+	seed             uint64
+	firstSeed        bool
+	key              string // equal for runs that would give the same result
+	coreBuild        string // stands for the program, if none of a user's own code takes part
+	kernel, commands bool   // its result depends on the kernel's TCP, or on outside programs
+	timing           scenario.Timing
+	ownSeed          bool // a link has a seed of its own
 
 	definitions []entry        // of its variables
 	edits       []entry        // of its scenario
 	variables   map[string]any // set by bind
 
 	folder      string       // where it is kept, once it is
+	made        bool         // by this process
 	measurement *measurement // nil until it has been measured
 	err         error
 }

@@ -40,7 +40,7 @@ type Submission struct {
 
 // Submit queues the shards, and a job that writes the tables when they have all ended.
 func (p *Plan) Submit(ctx context.Context, s Slurm) (Submission, error) {
-	if err := p.checkFolder(s.Dir); err != nil {
+	if _, err := p.openFolder(s.Dir); err != nil {
 		return Submission{}, err
 	}
 	if _, err := exec.LookPath("sbatch"); err != nil {

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/internal/base/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/sysctl"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/study/sweep/formula"
@@ -85,7 +86,25 @@ func (s *store) scan() error {
 	return err
 }
 
-func (s *store) own(r *Run) string { return r.key + "-" + cmp.Or(r.coreBuild, s.build) }
+func (s *store) own(r *Run) string {
+	if r.kernel {
+		release, _ := sysctl.Get("kernel/osrelease") // without it there is no tun mode either
+		return r.key + "-" + digest(s.build, release)
+	}
+	return r.key + "-" + cmp.Or(r.coreBuild, s.build)
+}
+
+// keep writes a run's result, in place of any that it had.
+func (s *store) keep(r *Run, res *result.Result) (folder string, err error) {
+	dir := filepath.Join(s.dir, s.own(r))
+	measured, _ := fs.Glob(os.DirFS(dir), "measures-*.json") // the pattern is sound
+	for _, name := range measured {
+		if err := os.Remove(filepath.Join(dir, name)); err != nil {
+			return "", err
+		}
+	}
+	return s.own(r), res.Write(dir)
+}
 
 // find returns the folder of a finished run that may be used, or "", and
 // whether the best there is comes from another build.

@@ -5,13 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/knee-tcp/knee/internal/base/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/outfolder"
 	"github.com/knee-tcp/knee/internal/base/version"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/study/summary"
@@ -26,14 +25,29 @@ const (
 // ErrOccupied marks a folder that holds something else's results.
 var ErrOccupied = errors.New("choose another --out")
 
-func (p *Plan) checkFolder(dir string) error {
-	if _, err := os.Stat(filepath.Join(dir, result.FileName)); err == nil {
-		return fmt.Errorf("%s holds the result of a run; %w", dir, ErrOccupied)
+// openFolder returns the sweep's own files in dir, unless it holds something else's.
+func (p *Plan) openFolder(dir string) (*outfolder.Folder, error) {
+	if _, err := result.ReadSummary(dir); err == nil {
+		return nil, fmt.Errorf("%s holds the result of a run; %w", dir, ErrOccupied)
 	}
-	if earlier, err := summary.Read(dir); err == nil && earlier.Name != p.File.Name {
-		return fmt.Errorf("%s holds the results of the sweep %q; %w", dir, earlier.Name, ErrOccupied)
+	earlier, unread := summary.Read(dir)
+	if unread == nil && earlier.Name != p.File.Name {
+		return nil, fmt.Errorf("%s holds the results of the sweep %q; %w", dir, earlier.Name, ErrOccupied)
 	}
-	return nil
+	names := []string{runsFileName, meansFileName, summary.FileName}
+	folder, err := outfolder.Open(dir, "sweep", func() []string {
+		if unread != nil {
+			return nil
+		}
+		return names
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := folder.Check(names...); err != nil {
+		return nil, fmt.Errorf("%w; %w", err, ErrOccupied)
+	}
+	return folder, nil
 }
 
 // FolderIn returns where the file's results go if the user names dir. That is dir itself, unless it has
@@ -49,9 +63,10 @@ func (f *File) FolderIn(dir string) (folder string, shared bool) {
 // Write judges the claims, and writes the CSV files and the summary to dir.
 // Command is the command line that repeats the sweep.
 func (p *Plan) Write(dir, command string) (*summary.Summary, error) {
-	err := errors.Join(
-		atomicfile.Write(filepath.Join(dir, runsFileName), p.writeRuns),
-		atomicfile.Write(filepath.Join(dir, meansFileName), p.writeMeans))
+	folder, err := p.openFolder(dir)
+	if err == nil {
+		err = errors.Join(folder.Write(runsFileName, p.writeRuns), folder.Write(meansFileName, p.writeMeans))
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +77,10 @@ func (p *Plan) Write(dir, command string) (*summary.Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s, atomicfile.Write(filepath.Join(dir, summary.FileName), func(w io.Writer) error { return json.NewEncoder(w).Encode(s) })
+	if err := folder.Write(summary.FileName, func(w io.Writer) error { return json.NewEncoder(w).Encode(s) }); err != nil {
+		return nil, err
+	}
+	return s, folder.Finish()
 }
 
 func (p *Plan) summarize(command string) (*summary.Summary, error) {

@@ -8,6 +8,7 @@ package bridge
 import (
 	"context"
 	"runtime/debug"
+	"sync/atomic"
 	"time"
 
 	"github.com/knee-tcp/knee/emu"
@@ -54,6 +55,7 @@ type Link struct {
 	transfers *collect.Transfers
 	tolerance emulator.Tolerance
 	start     time.Time
+	owed      atomic.Int64 // as the latest update has it
 
 	total, stretch       emulator.Health
 	deviceDrops          int64
@@ -111,21 +113,16 @@ func (l *Link) begin() error {
 // Close ends the link at once.
 func (l *Link) Close() { l.emulator.Close() }
 
-// Stop makes Wait return without waiting for a proxy.
-func (l *Link) Stop() { l.emulator.StopAt(l.soon()) }
-
-func (l *Link) soon() time.Duration { return time.Since(l.start) + time.Millisecond }
-
-// Wait follows the link until ctx ends and a proxy has delivered what it owes
-// the first end. Then it closes the link and returns what it did.
+// Wait follows the link until ctx ends, or it has flushed. Then it closes the link and returns what it did.
 func (l *Link) Wait(ctx context.Context) (*result.Result, error) {
 	defer l.Close()
-	defer context.AfterFunc(ctx, func() { l.emulator.Drain(l.soon()) })()
+	defer context.AfterFunc(ctx, func() { l.emulator.StopAt(time.Since(l.start) + time.Millisecond) })()
 	for {
 		var update emulator.Update
 		if err := l.emulator.Receive(&update); err != nil {
 			return nil, err
 		}
+		l.owed.Store(update.Owed)
 		if update.Health != nil {
 			if err := l.addHealth(update.Health); err != nil {
 				return nil, err

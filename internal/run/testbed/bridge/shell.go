@@ -7,10 +7,13 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
+	"slices"
 	"syscall"
+	"time"
 
 	"golang.org/x/sys/unix"
 
+	"github.com/knee-tcp/knee/internal/run/relay"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/testbed/child"
 )
@@ -22,8 +25,12 @@ type Shell struct {
 	Command []string
 	// Announce tells the user the addresses before the command starts.
 	Announce bool
-	// Ports are those of localhost that a stand-in for this namespace relays.
+	// Ports are those of localhost that the command can reach at the outside's addresses.
 	Ports []uint16
+	// Linger is how long the shell waits, after the command, for data that does not move.
+	Linger time.Duration
+	// Tell takes a notice for the user.
+	Tell func(notice string)
 }
 
 // ShellEnds are the names of the ends of a shell's link.
@@ -33,6 +40,10 @@ var ShellEnds = [2]string{"inside", "outside"}
 type Ending struct {
 	Status int
 	*result.Result
+	// Lost says that the shell gave up on some data. The last warning says how much.
+	Lost bool
+
+	lost int64 // bytes
 }
 
 // errForbidden says that this process may not add a namespace, or a device to its own.
@@ -40,15 +51,24 @@ var errForbidden = errors.New("not allowed to link a new network namespace to th
 
 // Run runs the command to its end.
 func (s *Shell) Run() (*Ending, error) {
-	ending, err := s.runHere()
+	s.Ports = slices.Compact(slices.Sorted(slices.Values(s.Ports)))
+	patience, ports := relay.NewPatience(s.Linger, s.Tell), relay.NewService(nil, s.Linger)
+	ending, err := s.runHere(patience, ports)
 	if errors.Is(err, errForbidden) {
-		return s.runInStandIn()
+		ending, err = s.runInStandIn(patience, ports)
 	}
-	return ending, err
+	if err != nil {
+		return nil, err
+	}
+	if loss := patience.Loss(ending.lost + ports.Drain(patience, true)); loss != nil {
+		ending.Lost, ending.Warnings = true, append(ending.Warnings, loss.Error())
+	}
+	return ending, nil
 }
 
-func (s *Shell) runHere() (*Ending, error) {
-	var n nest
+// runHere links the command to this process's namespace. A stand-in has no ports of its own.
+func (s *Shell) runHere(patience *relay.Patience, ports *relay.Service) (*Ending, error) {
+	n := nest{standIn: ports == nil}
 	defer n.close()
 	if err := n.build(s.Config); errors.Is(err, syscall.EPERM) {
 		return nil, fmt.Errorf("%w: %w", errForbidden, err)
@@ -60,13 +80,12 @@ func (s *Shell) runHere() (*Ending, error) {
 		return nil, err
 	}
 	defer link.Close()
-	s.warnOfLoopbackServers()
+	defer (&portWatch{ports, &n, slices.Clone(s.Ports), s.Warn}).start()()
 	command := exec.Command(s.Command[0], s.Command[1:]...)
 	command.Stdin, command.Stdout, command.Stderr = os.Stdin, os.Stdout, os.Stderr
 	command.Env = append(os.Environ(), n.environment()...)
 	if s.Announce {
-		fmt.Fprintf(os.Stderr, "knee: this shell is %s, behind a link to $KNEE_OUTSIDE, %s; exit ends it\n",
-			n.inside.Addresses[0].Addr(), n.outside.Addresses[0].Addr())
+		s.Tell(fmt.Sprintf("this shell is %s, behind a link to $KNEE_OUTSIDE, %s; exit ends it", n.inside.Addresses[0].Addr(), n.outside.Addresses[0].Addr()))
 	}
 	signals := catchSignals()
 	process, err := child.Tether(command, n.inside.Namespace.Enter)
@@ -74,29 +93,36 @@ func (s *Shell) runHere() (*Ending, error) {
 		return nil, err
 	}
 	defer process.Kill()
-	ctx, ended := context.WithCancel(context.Background())
-	down := make(chan struct{})
-	defer close(down)
+	given, giveUp := context.WithCancel(context.Background())
+	down, goneDown := context.WithCancel(context.Background())
+	last := delivery{nest: &n}
 	go func() {
+		defer giveUp()
 		passSignals(signals, process)
-		ended()
-		select {
-		case <-signals: // the user will not wait for the last data
-			link.Stop()
-		case <-down:
-		}
+		last.run(down, link, patience)
 	}()
-	r, err := link.Wait(ctx)
-	if err != nil {
+	r, err := link.Wait(given)
+	goneDown()
+	process.Kill() // in case the link has failed
+	if <-given.Done(); err != nil {
 		return nil, err
 	}
-	return &Ending{Status: process.Status(), Result: r}, nil
+	if last.err != nil {
+		r.Warnings = append(r.Warnings, last.err.Error())
+	}
+	if s.Proxy == nil { // a proxy has done so itself
+		n.resetLeftovers()
+	}
+	return &Ending{Status: process.Status(), Result: r, lost: last.owed + link.owed.Load()}, nil
 }
 
 // catchSignals leaves it to the command whether a signal ends the shell.
 func catchSignals() <-chan os.Signal {
 	signals := make(chan os.Signal, 8)
-	signal.Notify(signals, syscall.SIGINT, syscall.SIGQUIT, syscall.SIGTERM, syscall.SIGHUP)
+	signal.Notify(signals, syscall.SIGINT, syscall.SIGQUIT, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
 	return signals
 }
 

@@ -6,14 +6,11 @@ import (
 	"fmt"
 	"net"
 	"os"
-	"slices"
-	"time"
 
 	"github.com/knee-tcp/knee/exporter"
 	"github.com/knee-tcp/knee/internal/run/relay"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/testbed/child"
-	"github.com/knee-tcp/knee/internal/run/testbed/emulator"
 	"github.com/knee-tcp/knee/tun"
 )
 
@@ -26,17 +23,20 @@ const StandInCommand = "_shell"
 
 // A notice is one message from the stand-in.
 type notice struct {
-	Port     uint16 // comes with the descriptor of its listener
-	Warning  string
-	Snapshot *exporter.Snapshot
+	Listener        bool // it comes with the descriptor
+	Warning, Notice string
+	Snapshot        *exporter.Snapshot
 	// The result comes last. It travels as JSON because gob would turn its empty lists and zeros into nulls.
-	Status  int
-	Result  []byte
-	Series  result.Series
-	Spooled bool // it comes with the descriptor of the series' file
+	Status   int
+	Lost     int64
+	Insisted bool
+	Result   []byte
+	Captures []string
+	Series   result.Series
+	Spooled  bool // it comes with the descriptor of the series' file
 }
 
-func (s *Shell) runInStandIn() (*Ending, error) {
+func (s *Shell) runInStandIn(patience *relay.Patience, ports *relay.Service) (*Ending, error) {
 	if len(s.Ports) == 0 {
 		s.Warn("without root, $KNEE_OUTSIDE is an empty namespace; add --port N to reach this machine's localhost:N there")
 	}
@@ -52,43 +52,26 @@ func (s *Shell) runInStandIn() (*Ending, error) {
 	if err := process.Send(s); err != nil {
 		return nil, err
 	}
-	var services []*relay.Service
 	for {
 		var next notice
 		switch err := process.Receive(&next); {
 		case err != nil:
 			return nil, err
 		case next.Result != nil:
-			s.awaitRelays(services)
+			patience.Insisted = next.Insisted
 			return receiveEnding(process, &next)
 		case next.Warning != "":
 			s.Warn(next.Warning)
+		case next.Notice != "":
+			s.Tell(next.Notice)
 		case next.Snapshot != nil && s.Options.OnSnapshot != nil:
 			s.Options.OnSnapshot(*next.Snapshot)
-		case next.Port != 0:
+		case next.Listener:
 			listener, err := receiveListener(process)
 			if err != nil {
 				return nil, err
 			}
-			defer listener.Close()
-			service := relay.NewService(nil)
-			service.Dial, service.ResetOnExit = service.KernelDial(relay.Address{Port: next.Port}.HostPort()), s.Proxy != nil
-			services = append(services, service)
-			go service.ServeKernel(listener.(*net.TCPListener))
-		}
-	}
-}
-
-// awaitRelays lets the ports deliver what a proxy has handed them. The proxy has ended all their connections.
-func (s *Shell) awaitRelays(services []*relay.Service) {
-	if s.Proxy == nil {
-		return
-	}
-	end := time.Now().Add(emulator.DrainLimit)
-	for _, service := range services {
-		if !service.Wait(end) {
-			s.Warn("the shell ended with some of the command's data still on its way to localhost")
-			return
+			relayToLocalhost(ports, listener)
 		}
 	}
 }
@@ -103,7 +86,7 @@ func receiveEnding(process *child.Process, last *notice) (*Ending, error) {
 		file = os.NewFile(uintptr(fd), "time series")
 	}
 	last.Series.Adopt(file)
-	ending := &Ending{last.Status, &result.Result{Series: last.Series}}
+	ending := &Ending{Status: last.Status, Result: &result.Result{Series: last.Series, Captures: last.Captures}, lost: last.Lost}
 	return ending, json.Unmarshal(last.Result, ending.Result)
 }
 
@@ -124,7 +107,7 @@ func ServeStandIn([]string) error {
 		if err := errors.Join(parent.Receive(&s), tun.LoopbackUp()); err != nil {
 			return err
 		}
-		for _, port := range slices.Compact(slices.Sorted(slices.Values(s.Ports))) {
+		for _, port := range s.Ports {
 			if err := sendListener(parent, port); err != nil {
 				return fmt.Errorf("port %d: %w", port, err)
 			}
@@ -132,7 +115,10 @@ func ServeStandIn([]string) error {
 		// If the parent has gone, the kernel is about to kill this process.
 		s.Warn = func(warning string) { _ = parent.Send(notice{Warning: warning}) }
 		s.Options.OnSnapshot = func(snapshot exporter.Snapshot) { _ = parent.Send(notice{Snapshot: &snapshot}) }
-		ending, err := s.runHere()
+		s.Tell = func(text string) { _ = parent.Send(notice{Notice: text}) }
+		s.Ports = nil // the parent relays them
+		patience := relay.NewPatience(s.Linger, s.Tell)
+		ending, err := s.runHere(patience, nil)
 		if err != nil {
 			return err
 		}
@@ -140,7 +126,7 @@ func ServeStandIn([]string) error {
 		if err := errors.Join(err, ending.Series.Err()); err != nil {
 			return err
 		}
-		last := notice{Status: ending.Status, Result: summary, Series: ending.Series}
+		last := notice{Status: ending.Status, Lost: ending.lost, Insisted: patience.Insisted, Result: summary, Series: ending.Series, Captures: ending.Captures}
 		if file := ending.Series.File(); file != nil {
 			last.Spooled = true
 			return parent.Send(last, int(file.Fd()))
@@ -160,6 +146,6 @@ func sendListener(parent *child.Channel, port uint16) error {
 		return err
 	}
 	var sendErr error
-	err = raw.Control(func(fd uintptr) { sendErr = parent.Send(notice{Port: port}, int(fd)) })
+	err = raw.Control(func(fd uintptr) { sendErr = parent.Send(notice{Listener: true}, int(fd)) })
 	return errors.Join(err, sendErr)
 }

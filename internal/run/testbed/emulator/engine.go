@@ -31,9 +31,8 @@ type engine struct {
 	// tap, if set, sees each packet that a node sends or is handed.
 	tap func(now time.Duration, node int, outbound bool, packet []byte)
 	// proxy, if set, stands between the devices and the network for TCP.
-	proxy *proxy.Proxy
-	// drainAt, if not zero, is when to look whether the proxy has delivered all, and owedAt is when it last had not.
-	drainAt, owedAt time.Duration
+	proxy  *proxy.Proxy
+	ending ending
 
 	waiter   *realtime.Waiter
 	governor governor
@@ -69,6 +68,7 @@ func (e *engine) run(start time.Time, orders int) error {
 		if e.proxy != nil {
 			now = e.advanceProxy(now)
 		}
+		e.reviewEnding(now)
 		if now >= e.end {
 			return nil
 		}
@@ -82,7 +82,7 @@ func (e *engine) run(start time.Time, orders int) error {
 		if e.governor.round > 0 && !slices.ContainsFunc(e.ports, func(p *port) bool { return p.backlogged }) {
 			e.waiter.Rest(now + e.governor.round)
 		}
-		if err := e.receive(min(e.meter.Deadline(), cmp.Or(e.yieldAt, e.end), e.end)); err != nil {
+		if err := e.receive(min(e.meter.Deadline(), cmp.Or(e.yieldAt, e.end), cmp.Or(e.ending.reviewAt, e.end), e.end)); err != nil {
 			return err
 		}
 	}
@@ -101,7 +101,7 @@ func (e *engine) advance() time.Duration {
 func (e *engine) receive(limit time.Duration) error {
 	before, departure := e.waiter.Now(), e.network.Deadline()
 	if e.proxy != nil {
-		limit = min(limit, e.proxy.Deadline(), cmp.Or(e.drainAt, limit))
+		limit = min(limit, e.proxy.Deadline())
 	}
 	if departure <= limit {
 		e.waiter.Wait(departure, e.governor.spin)

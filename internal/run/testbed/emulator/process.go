@@ -62,13 +62,13 @@ func KernelSide(host netip.Addr) netip.Addr {
 }
 
 // An order follows the setup: one for each device, with its descriptor; perhaps
-// one for a proxy; one that starts the emulator; then perhaps one that stops it.
+// one for a proxy; one that starts the emulator; then perhaps some that end it.
 type order struct {
 	Attach bool
 	Node   int
 	Start  realtime.Instant
 	StopAt time.Duration
-	Drain  bool
+	Stage  Stage
 	Proxy  *Proxy
 }
 
@@ -78,9 +78,13 @@ type Update struct {
 	Report *collect.LinkReport
 	// Health, now and then, covers the time since the one before.
 	Health *Health
-	// Transfers are a proxy's connections, and Warnings come with its last.
+	// Transfers are a proxy's connections.
 	Transfers []workload.TransferSample
-	Warnings  []string
+	// Owed is what a proxy has yet to deliver from the first device, once the link is ending.
+	// With the report, it is all that the proxy has failed to deliver.
+	Owed int64
+	// Warnings come with the report.
+	Warnings []string
 }
 
 // Process is the parent's handle on an emulator. Its Receive takes an *Update.

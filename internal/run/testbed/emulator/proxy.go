@@ -6,24 +6,15 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/cc"
-	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/run/testbed/proxy"
-	"github.com/knee-tcp/knee/internal/run/workload"
 	"github.com/knee-tcp/knee/stack/ack"
 	"github.com/knee-tcp/knee/stack/tcp"
 	"github.com/knee-tcp/knee/tun"
 )
 
-const (
-	// DrainLimit is how long a link stays up, after it is told to stop, for data that the proxy has accepted.
-	DrainLimit = 5 * time.Second
-	drainPoll  = 2 * time.Millisecond
-	// drainSilence outlasts Linux's least timeout, after which it sends what a closed socket still holds.
-	drainSilence = 500 * time.Millisecond
-	// proxyWeight is how much more of the read budget a packet takes if it must pass through four hosts.
-	proxyWeight = 2
-)
+// proxyWeight is how much more of the read budget a packet takes if it must pass through four hosts.
+const proxyWeight = 2
 
 // A Proxy asks that the TCP connections between a Pair's devices cross on knee's TCP.
 // It runs on the engine's own thread, which spares each packet two devices and a wake-up.
@@ -32,22 +23,18 @@ type Proxy struct {
 	ECN     bool
 	// Measure adds the connections to the updates.
 	Measure bool
+	Linger  time.Duration // as in package relay
 }
 
 // StartProxy must come after the devices are attached, and before Begin.
 func (p Process) StartProxy(settings Proxy) error { return p.Send(order{Proxy: &settings}) }
-
-// Drain is StopAt, but first lets a proxy deliver what the first device has given it.
-func (p Process) Drain(end time.Duration) {
-	_ = p.Send(order{StopAt: end, Drain: true}) // if it has ended already, Receive tells how
-}
 
 func (v *server) startProxy(settings *Proxy) (err error) {
 	s := v.scenario
 	config := proxy.Config{
 		Names: [2]string{s.Hosts[0].Name, s.Hosts[1].Name}, TCP: tcp.Config{SyncOption: true, ECN: settings.ECN},
 		MTU: s.MTU, Offload: v.ports[0].device.Offload(), PathBytes: pathBytes(s), Epoch: time.Duration(time.Now().UnixNano()),
-		Measure: settings.Measure, ToKernel: v.toKernel, ToLink: v.toLink,
+		Measure: settings.Measure, Linger: settings.Linger, ToKernel: v.toKernel, ToLink: v.toLink,
 	}
 	rand.Read(config.Seed[:])
 	if config.TCP.CC, err = cc.Parse(settings.CC); err != nil {
@@ -102,37 +89,17 @@ func (e *engine) advanceProxy(now time.Duration) time.Duration {
 	for pass := 0; ; pass++ {
 		e.proxy.Advance(e.waiter.Now())
 		if pass == mostPasses || e.network.Deadline() > e.waiter.Now() {
-			e.drainProxy(now)
 			return now
 		}
 		now = e.advance()
 	}
 }
 
-// drainProxy ends the run once the proxy owes nothing and every stream from the
-// first device has ended, or those that have not seem to be kept open on purpose.
-func (e *engine) drainProxy(now time.Duration) {
-	if e.drainAt == 0 || now < e.drainAt {
-		return
-	}
-	e.drainAt = now + drainPoll
-	if !e.proxy.Delivered() || e.ports[0].backlogged {
-		e.owedAt = now
-	} else if !e.proxy.Awaits() || now-e.owedAt >= drainSilence {
-		e.end = min(e.end, now)
-	}
-}
-
-// closeProxy returns the connections' last samples, and what qualifies them.
-func (e *engine) closeProxy() (samples []workload.TransferSample, warnings []string) {
-	samples = e.proxy.Sample(e.end, true)
-	if !e.proxy.Delivered() {
-		warnings = append(warnings, "the link went down with some of the command's data still on its way; it waits "+
-			units.FormatDuration(DrainLimit)+" at most")
-	}
+// closeProxy adds the connections' last samples to an update, and what qualifies them.
+func (e *engine) closeProxy(last *Update) {
+	last.Transfers, last.Owed = e.proxy.Sample(e.end, true), e.proxy.Owed()+e.proxy.Lost()
 	if e.proxy.Squeezed() {
-		warnings = append(warnings, "the connections filled the memory for their buffers, which narrowed their windows")
+		last.Warnings = append(last.Warnings, "the connections filled the memory for their buffers, which narrowed their windows")
 	}
 	e.proxy.Close(e.waiter.Now())
-	return samples, warnings
 }

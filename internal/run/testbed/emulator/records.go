@@ -1,7 +1,6 @@
 package emulator
 
 import (
-	"errors"
 	"time"
 
 	"github.com/knee-tcp/knee/internal/run/capture"
@@ -13,7 +12,7 @@ import (
 type records struct {
 	start    time.Time
 	captures []*capture.Writer // by node
-	log      *capture.Log
+	files    []capture.File
 }
 
 func (r *records) startCaptures(s *scenario.Scenario, dir string) (err error) {
@@ -23,6 +22,7 @@ func (r *records) startCaptures(s *scenario.Scenario, dir string) (err error) {
 			if r.captures[i], err = capture.Create(dir, host.Name); err != nil {
 				return err
 			}
+			r.files = append(r.files, r.captures[i])
 		}
 	}
 	return nil
@@ -30,16 +30,4 @@ func (r *records) startCaptures(s *scenario.Scenario, dir string) (err error) {
 
 func (r *records) capture(now time.Duration, node int, outbound bool, packet []byte) {
 	r.captures[node].Write(r.start.Add(now), outbound, len(packet), packet)
-}
-
-func (r *records) close() (err error) {
-	if r.log != nil {
-		err = r.log.Close()
-	}
-	for _, writer := range r.captures {
-		if writer != nil {
-			err = errors.Join(err, writer.Close())
-		}
-	}
-	return err
 }

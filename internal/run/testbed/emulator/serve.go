@@ -44,12 +44,13 @@ func Serve([]string) error {
 		}
 		v := &server{parent: parent, scenario: s, updates: make(chan Update, updateQueue)}
 		report, err := v.serve(&u)
-		if err = errors.Join(err, v.records.close()); err != nil {
+		warnings, closeErr := capture.CloseAll(v.records.files)
+		if err = errors.Join(err, closeErr); err != nil {
 			return err
 		}
-		last := Update{Report: report, Health: &v.health}
+		last := Update{Report: report, Health: &v.health, Warnings: warnings}
 		if v.proxy != nil {
-			last.Transfers, last.Warnings = v.closeProxy()
+			v.closeProxy(&last)
 		}
 		return parent.Send(last)
 	})
@@ -117,10 +118,11 @@ func (v *server) prepare(u *setup) (err error) {
 		}
 	}
 	if u.PacketLog != "" {
-		if v.records.log, err = capture.CreateLog(u.PacketLog, s); err != nil {
+		log, err := capture.CreateLog(u.PacketLog, s)
+		if err != nil {
 			return err
 		}
-		config.Log = v.records.log.Write
+		config.Log, v.records.files = log.Write, append(v.records.files, log)
 	}
 	v.commands = collect.NewCommandMeter(s, &config)
 	if u.CaptureDir != "" {
@@ -196,11 +198,11 @@ func (v *server) attachDevices() (start time.Time, err error) {
 func (v *server) takeOrder() {
 	var next order
 	_ = v.parent.Receive(&next) // a failure leaves StopAt at zero, which is at once
-	if next.Drain && v.proxy != nil {
-		v.drainAt, v.owedAt = next.StopAt, next.StopAt
-		next.StopAt += DrainLimit
+	if next.Stage == Running {
+		v.end = min(v.end, next.StopAt)
+	} else {
+		v.enter(next.Stage)
 	}
-	v.end = min(v.end, next.StopAt)
 }
 
 func (v *server) onSample(sample *collect.LinkSample) {
@@ -211,6 +213,9 @@ func (v *server) onSample(sample *collect.LinkSample) {
 	}
 	if v.proxy != nil {
 		update.Transfers = v.proxy.Sample(sample.At, false)
+		if v.ending.stage != Running {
+			update.Owed = v.proxy.Owed()
+		}
 	}
 	v.updates <- update
 	v.yieldAt = cmp.Or(v.yieldAt, sample.At+sendDelay)

@@ -2,11 +2,9 @@ package proxy
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
 	"github.com/knee-tcp/knee/internal/run/relay"
-	"github.com/knee-tcp/knee/internal/run/workload"
 	"github.com/knee-tcp/knee/stack/ack"
 	"github.com/knee-tcp/knee/stack/tcp"
 )
@@ -39,19 +37,8 @@ func localSettings(mtu int) tcp.Config {
 func (s *side) newLocalLeg(now time.Duration, conn *tcp.Conn) relay.Conn {
 	least := leastBuffer(s.proxy.config.MTU)
 	conn.SetReceiveBuffer(now, least)
-	// Pruning only when the list is full, and then leaving as much room again, costs each leg a constant time.
-	if len(s.speaking) == cap(s.speaking) {
-		s.forgetSilent()
-		s.speaking = slices.Grow(s.speaking, len(s.speaking))
-	}
-	s.speaking = append(s.speaking, conn)
 	read, written := &fitter{conn: conn, least: least, set: conn.SetReceiveBuffer}, &fitter{conn: conn, least: least, set: conn.SetSendBuffer}
 	return relay.Metered{Conn: conn, OnRead: read.count, OnWrite: written.count}
-}
-
-// forgetSilent drops from speaking the legs on which the kernel has sent a FIN or a reset.
-func (s *side) forgetSilent() {
-	s.speaking = slices.DeleteFunc(s.speaking, func(c *tcp.Conn) bool { return !workload.PeerMaySend(c) })
 }
 
 // A fitter sizes one buffer.

@@ -36,6 +36,8 @@ type Config struct {
 	Epoch     time.Duration
 	// Measure makes Sample return the connections.
 	Measure bool
+	// Linger is that of the relays.
+	Linger time.Duration
 
 	// ToKernel and ToLink send a packet, as tcp.HostConfig's Output does.
 	ToKernel, ToLink func(now time.Duration, side int, p *tcp.Packet)
@@ -49,8 +51,8 @@ type Proxy struct {
 	relay   relay.Relay
 	watcher workload.Watcher
 	// dialled holds the link legs that the other side has yet to accept, if they are measured.
-	dialled  map[name]*tcp.Conn
-	squeezed bool
+	dialled          map[name]*tcp.Conn
+	squeezed, sealed bool
 }
 
 // New returns a proxy with no connections.
@@ -60,7 +62,7 @@ func New(config Config) *Proxy {
 		p.sides[i].init(p, i)
 		p.hosts = append(p.hosts, p.sides[i].link, p.sides[i].local)
 	}
-	p.relay.After = relay.AfterOn(p.hosts[0])
+	p.relay.After, p.relay.Linger = relay.AfterOn(p.hosts[0]), config.Linger
 	return p
 }
 
@@ -69,6 +71,9 @@ func New(config Config) *Proxy {
 func (p *Proxy) FromKernel(now time.Duration, side int, packet []byte, meta tun.Meta) bool {
 	if !concernsTCP(packet) {
 		return false
+	}
+	if p.sealed && side == 0 && hasPayload(packet) {
+		return true
 	}
 	p.sides[side].local.Input(now, tcp.Incoming{
 		Data: packet, SegmentSize: meta.SegmentSize, Verified: meta.Verified || meta.PartialChecksum, More: true,
@@ -89,6 +94,12 @@ func (p *Proxy) FromLink(now, due time.Duration, side int, packet []byte, corrup
 	}
 	s.link.Input(now, tcp.Incoming{Data: packet, Arrived: due, Verified: !corrupt, More: s.batched > 0})
 	return true
+}
+
+func hasPayload(packet []byte) bool {
+	var ip wire.IP
+	var header wire.TCP
+	return ip.Parse(packet) && ip.Protocol == wire.ProtoTCP && header.Parse(packet[ip.HeaderLen:]) && ip.HeaderLen+int(header.HeaderLen) < len(packet)
 }
 
 // concernsTCP reports whether a packet is TCP, or an ICMP error about TCP.
@@ -126,14 +137,16 @@ func (p *Proxy) Advance(now time.Duration) {
 	}
 }
 
-// Delivered reports whether all that side 0's kernel has handed over has reached side 1's.
-func (p *Proxy) Delivered() bool { return p.sides[0].link.Delivered() && p.sides[1].local.Delivered() }
+// Seal makes the proxy take no more data from side 0's kernel.
+func (p *Proxy) Seal() { p.sealed = true }
 
-// Awaits reports whether side 0's kernel has a stream that it has not ended.
-func (p *Proxy) Awaits() bool {
-	p.sides[0].forgetSilent()
-	return len(p.sides[0].speaking) > 0
+// Owed bounds the bytes that side 0's kernel has handed over and side 1's lacks. The end of a stream counts as one.
+func (p *Proxy) Owed() int64 {
+	return p.relay.Owed(func(to *tcp.Conn) bool { return p.sides[0].link.Has(to) || p.sides[1].local.Has(to) })
 }
+
+// Lost is that of the relays.
+func (p *Proxy) Lost() int64 { return p.relay.Lost }
 
 // Sample is that of a workload.Watcher of the link legs.
 func (p *Proxy) Sample(now time.Duration, last bool) []workload.TransferSample {
@@ -152,9 +165,9 @@ func (p *Proxy) Sample(now time.Duration, last bool) []workload.TransferSample {
 // Squeezed reports whether a sample has found the link legs short of memory, which narrows their windows.
 func (p *Proxy) Squeezed() bool { return p.squeezed }
 
-// Close resets the connections that the kernels still have, since nothing will answer them again.
+// Close resets the kernels' unfinished connections, since nothing will answer them again.
 func (p *Proxy) Close(now time.Duration) {
 	for i := range p.sides {
-		p.sides[i].local.Abort(now)
+		p.sides[i].local.Leave(now)
 	}
 }

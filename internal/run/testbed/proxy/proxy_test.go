@@ -91,8 +91,11 @@ func TestAResetReachesAPeerThatDoesNotRead(t *testing.T) {
 	server.send(noise(4<<20, 0), false)
 	w.wait(10 * time.Second)
 	server.Abort(w.now)
-	if w.wait(5 * time.Second); !errors.Is(client.Err(), syscall.ECONNRESET) {
-		t.Errorf("the client is in %v, with %v", client.State(), client.Err())
+	if w.wait(3 * time.Second); client.Err() != nil {
+		t.Errorf("the client was reset before the relays had lingered: %v", client.Err())
+	}
+	if w.wait(6 * time.Second); !errors.Is(client.Err(), syscall.ECONNRESET) || w.proxy.Lost() == 0 {
+		t.Errorf("the client is in %v, with %v, and %d bytes count as lost", client.State(), client.Err(), w.proxy.Lost())
 	}
 }
 

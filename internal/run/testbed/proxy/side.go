@@ -23,8 +23,7 @@ type side struct {
 	index       int
 	local, link *tcp.Host
 	localTCP    tcp.Config
-	speaking    []*tcp.Conn // the local legs on which the kernel may have more to send
-	batched     int         // bytes that link has taken without answering
+	batched     int // bytes that link has taken without answering
 }
 
 // A name is a connection's client and server.

@@ -52,7 +52,7 @@ func newWorld(t fataler, link, controller string) *world {
 	})
 	w.must(err)
 	w.proxy = New(Config{
-		Names: [2]string{"inside", "outside"}, TCP: tcp.Config{CC: cc.MustParse(controller), SyncOption: true}, MTU: 1500, Measure: true,
+		Names: [2]string{"inside", "outside"}, TCP: tcp.Config{CC: cc.MustParse(controller), SyncOption: true}, MTU: 1500, Measure: true, Linger: 4 * time.Second,
 		ToKernel: func(_ time.Duration, side int, p *tcp.Packet) {
 			data := flatten(p)
 			w.after(deviceTime, func() { w.kernels[side].Input(w.now, tcp.Incoming{Data: data}) })

@@ -1,8 +1,11 @@
 package knee
 
 import (
+	"encoding/json"
 	"io/fs"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -25,5 +28,24 @@ func TestSourceHasAllThatASweepRuns(t *testing.T) {
 	}
 	if count == 0 {
 		t.Error("go list named none of our files")
+	}
+}
+
+func TestSourceHasAnyFileThatAnAlgorithmMayEmbed(t *testing.T) {
+	overlay := filepath.Join(t.TempDir(), "overlay.json")
+	added := []string{"cc/weights.bin", "cc/tables/_gains.json", "emu/curve.txt", "stack/ack/steps.csv"}
+	replace := map[string]string{}
+	for _, name := range added {
+		replace[name] = "LICENSE"
+	}
+	text, _ := json.Marshal(map[string]any{"Replace": replace})
+	if err := os.WriteFile(overlay, text, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	listed, err := exec.Command("go", "list", "-overlay", overlay, "-f", "{{.EmbedFiles}}").CombinedOutput()
+	for _, name := range added {
+		if !strings.Contains(string(listed), name) {
+			t.Errorf("an edit of %s would not change the build's name: %v", name, err)
+		}
 	}
 }

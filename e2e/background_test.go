@@ -77,6 +77,17 @@ func (j *job) finishWithin(limit time.Duration) string {
 	return j.stdout.String()
 }
 
+// outcome waits for the job to end, whatever its exit status.
+func (j *job) outcome() outcome {
+	j.t.Helper()
+	defer time.AfterFunc(jobPatience, func() { _ = j.command.Process.Kill() }).Stop()
+	_ = j.command.Wait() // the status is the caller's to judge
+	if strings.Contains(j.stderr.String(), "this user cannot make namespaces") {
+		testenv.Missing(j.t, "needs user namespaces: %s", j)
+	}
+	return outcome{j.stdout.String(), j.stderr.String(), j.command.ProcessState.ExitCode()}
+}
+
 // pollUntil reports whether a condition that nothing signals came true in time.
 func pollUntil(condition func() bool) bool {
 	for start, tick := time.Now(), time.Tick(25*time.Millisecond); time.Since(start) < jobPatience; <-tick {

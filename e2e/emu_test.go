@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"fmt"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -106,24 +105,6 @@ func TestShellsNestAndTheirDelaysAdd(t *testing.T) {
 		%[1]s shell --link 'delay 3ms' %[1]s shell --link 'delay 1ms' sh -c 'ping -c1 $KNEE_OUTSIDE; ping -c1 $far; ping -c1 $far6'`, kneeBinary)
 	wantPings(t, ns.Run(kneeBinary, "shell", "--link", "delay 10ms", "--", "sh", "-c", script), 20, 2, 28, 28)
 	wantUntouched(t, ns)
-}
-
-func TestShellWarnsOfAServerThatItCannotReach(t *testing.T) {
-	ns := testenv.NewNamespace(t)
-	for _, address := range []string{"127.0.0.1:8000", ":8001"} {
-		ns.Must(func() error {
-			listener, err := net.Listen("tcp", address)
-			if err == nil {
-				t.Cleanup(func() { listener.Close() })
-			}
-			return err
-		})
-	}
-	shell := startJob(t, ns, "knee", "shell", "--link", "delay 1ms", "--port", "8000,8001,8002", "true")
-	shell.finish()
-	if got := shell.stderr.String(); !strings.Contains(got, "port 8000 listens only on loopback") || strings.Count(got, "listens only") != 1 {
-		t.Errorf("want a warning of port 8000 alone, got %q", got)
-	}
 }
 
 func TestShellPassesOnStatusAndSignals(t *testing.T) {

@@ -81,10 +81,10 @@ func TestRecipesReachAnotherMachine(t *testing.T) {
 			if r.End.Received.Bytes == 0 {
 				t.Error("no datagram arrived")
 			}
-			if c.here != "" {
-				if left := here.Run("sh", "-ec", recipe(t, "# Undo")+"nft list tables"); left != "" {
-					t.Errorf("undoing the NAT left %s", left)
-				}
+			left := here.Run("sh", "-c", recipe(t, "# Undo, on knee")+"nft list tables; ip netconf show dev eth0")
+			left += there.Run("sh", "-c", recipe(t, "# Undo, on the other")+"ip route")
+			if strings.Contains(left, "table ip") || strings.Contains(left, "forwarding on") || strings.Contains(left, "198.18.") {
+				t.Errorf("undoing it left %s", left)
 			}
 		})
 	}

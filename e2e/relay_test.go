@@ -57,6 +57,11 @@ func TestRelaysJoinTwoMachinesAsTheManualSays(t *testing.T) {
 	if whole["local->remote knee"] != 2 || whole["remote->local remote"] != 2 || len(r.Series.Flows) != len(r.Flows) {
 		t.Errorf("want two whole streams each way, have %d series for %+v", len(r.Series.Flows), r.Flows)
 	}
+	for _, ns := range []*testenv.Namespace{here, there} {
+		if left := ns.Run("sh", "-c", blocks[2]+"ip netconf show dev eth0; ip route"); strings.Contains(left, "forwarding on") || strings.Contains(left, " via ") {
+			t.Errorf("undoing it left %s", left)
+		}
+	}
 }
 
 func TestARelayOverIPv6ShowsItsFlowsInTheMetrics(t *testing.T) {

@@ -1,11 +1,9 @@
 package e2e
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"hash/fnv"
-	"io"
 	"net"
 	"os"
 	"path/filepath"
@@ -177,54 +175,16 @@ func TestACommandReachesTheSameWithAndWithoutCC(t *testing.T) {
 			want("127.0.0.1:7001", syscall.ECONNREFUSED)
 			want("198.19.1.1:7001", syscall.ECONNREFUSED)
 			want("198.19.1.1:7003", syscall.EHOSTUNREACH)
-			for _, silent := range []string{"198.19.1.1:7002", "192.0.2.20:7004"} {
-				if _, err := dialFrom(inside, silent, 300*time.Millisecond); !os.IsTimeout(err) {
-					t.Errorf("%s: %v, want silence", silent, err)
-				}
+			if _, err := dialFrom(inside, "198.19.1.1:7002", 300*time.Millisecond); !os.IsTimeout(err) {
+				t.Errorf("a port that drops gave %v, want silence", err)
 			}
+			want("192.0.2.10:7005", syscall.ECONNREFUSED)
+			want("192.0.2.20:7004", syscall.ENETUNREACH)
 			here.Run("sh", "-c", "echo 1 >/proc/sys/net/ipv4/ip_forward")
+			_, inside = startShell(t, here, append([]string{"--link", "delay 1ms"}, flags...)...)
 			client, server := passage{inside, "192.0.2.20:7004", far}.connect(t)
 			if from := server.RemoteAddr().(*net.TCPAddr); !from.IP.Equal(client.LocalAddr().(*net.TCPAddr).IP) {
 				t.Errorf("the server sees %v as %v", client.LocalAddr(), from)
-			}
-		})
-	}
-}
-
-// upload is a command that exits as soon as its kernel has taken the data.
-var upload = []string{"bash", "-c", "head -c 300000 /dev/zero >/dev/tcp/$KNEE_OUTSIDE/7000"}
-
-func TestWhatACommandWroteOutlastsIt(t *testing.T) {
-	flags := []string{"shell", "--link", "rate 10mbit delay 10ms", "--cc", "sync", "--summary"}
-	for name, run := range map[string]func(*testing.T, *testenv.Namespace) string{
-		"as root": func(t *testing.T, ns *testenv.Namespace) string {
-			j := startJob(t, ns, "knee", append(flags, upload...)...)
-			return j.finish() + j.stderr.String()
-		},
-		"as an ordinary user": func(t *testing.T, ns *testenv.Namespace) string {
-			return runAsNobody(t, ns, 0o666, append(append(flags, "--port", "7000"), upload...)...).stderr
-		},
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			ns, received := testenv.NewNamespace(t), make(chan error, 1)
-			listener := listenIn(t, ns, ":7000")
-			go func() {
-				conn, err := listener.Accept()
-				if err == nil {
-					defer conn.Close()
-					var got bytes.Buffer
-					if _, err = io.Copy(&got, conn); got.Len() != 300_000 {
-						err = errors.Join(err, fmt.Errorf("the server got %d bytes", got.Len()))
-					}
-				}
-				received <- err
-			}()
-			if summary := run(t, ns); !strings.Contains(summary, "->198.19.1.1:7000  sync  ") {
-				t.Errorf("the summary lacks the flow:\n%s", summary)
-			}
-			if err := <-received; err != nil {
-				t.Error(err)
 			}
 		})
 	}

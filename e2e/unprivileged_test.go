@@ -19,11 +19,16 @@ import (
 // runAsNobody runs knee without privileges, where /dev/net/tun is a node of our own with that mode.
 func runAsNobody(t *testing.T, ns *testenv.Namespace, mode os.FileMode, args ...string) outcome {
 	t.Helper()
+	return startAsNobody(t, ns, mode, args...).outcome()
+}
+
+func startAsNobody(t *testing.T, ns *testenv.Namespace, mode os.FileMode, args ...string) *job {
+	t.Helper()
 	const nobody = 65534
 	command := kneeCommand(t, args...)
 	command.Dir, command.SysProcAttr = "/", &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
-	var stdout, stderr strings.Builder
-	command.Stdout, command.Stderr = &stdout, &stderr
+	j := &job{t: t, command: command}
+	command.Stdout, command.Stderr = &j.stdout, &j.stderr
 	started := make(chan error)
 	go func() {
 		runtime.LockOSThread() // for good, so that the thread and its mounts end here
@@ -47,11 +52,17 @@ func runAsNobody(t *testing.T, ns *testenv.Namespace, mode os.FileMode, args ...
 	} else if err != nil {
 		t.Fatal(err)
 	}
-	_ = command.Wait() // the status is the caller's to judge
-	if strings.Contains(stderr.String(), "this user cannot make namespaces") {
-		testenv.Missing(t, "needs user namespaces: %s", &stderr)
-	}
-	return outcome{stdout.String(), stderr.String(), command.ProcessState.ExitCode()}
+	return j
+}
+
+// users start knee as root and as an ordinary user.
+var users = map[string]func(*testing.T, *testenv.Namespace, ...string) *job{
+	"root": func(t *testing.T, ns *testenv.Namespace, args ...string) *job {
+		return startJob(t, ns, "knee", args...)
+	},
+	"nobody": func(t *testing.T, ns *testenv.Namespace, args ...string) *job {
+		return startAsNobody(t, ns, 0o666, args...)
+	},
 }
 
 func TestAnOrdinaryUserGetsTunMode(t *testing.T) {

@@ -59,7 +59,7 @@ done
 
 # The package has the manual and the examples but no other source, so a link into the source becomes plain text.
 source_folders=$(printf '%s\n' */ | tr -d / | grep -vx -e docs -e examples | paste -sd '|')
-find README.md LICENSE docs examples -type f ! -name '*_test.go' | while read -r file; do
+find README.md CHANGELOG.md LICENSE docs examples -type f ! -name '*_test.go' | while read -r file; do
 	case $file in
 	*.md) sed -E "s,\[([^]]*)\]\((\.\./)*($source_folders)(/[^)]*)?\),\1,g" "$file" ;;
 	*) cat "$file" ;;

@@ -16,7 +16,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/knee-tcp/knee/internal/base/atomicfile"
+	"github.com/knee-tcp/knee/internal/base/outfolder"
 	"github.com/knee-tcp/knee/internal/base/sysctl"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
@@ -24,6 +24,9 @@ import (
 )
 
 const runsFolder = "runs"
+
+// measuresSignature starts each file in which a run's measures are kept.
+const measuresSignature = `{"values":`
 
 func digest(parts ...string) string {
 	hash := sha256.New()
@@ -99,7 +102,8 @@ func (s *store) keep(r *Run, res *result.Result) (folder string, err error) {
 	dir := filepath.Join(s.dir, s.own(r))
 	measured, _ := fs.Glob(os.DirFS(dir), "measures-*.json") // the pattern is sound
 	for _, name := range measured {
-		if err := os.Remove(filepath.Join(dir, name)); err != nil {
+		folder, _ := outfolder.Lone(filepath.Join(dir, name), measuresSignature)
+		if err := folder.Remove(name); err != nil {
 			return "", err
 		}
 	}
@@ -147,7 +151,11 @@ func (s *store) measure(r *Run) error {
 		if data, err = measureFolder(r, dir); err != nil {
 			return err
 		}
-		if err := errors.Join(atomicfile.WriteBytes(path, data), json.Unmarshal(data, &m)); err != nil {
+		folder, name := outfolder.Lone(path, measuresSignature)
+		if err := folder.WriteBytes(name, data); err != nil && !errors.Is(err, outfolder.ErrTaken) { // they can be worked out again
+			return err
+		}
+		if err := json.Unmarshal(data, &m); err != nil {
 			return err
 		}
 	}

@@ -88,6 +88,19 @@ func (j *job) outcome() outcome {
 	return outcome{j.stdout.String(), j.stderr.String(), j.command.ProcessState.ExitCode()}
 }
 
+// finishInTime runs knee, which must succeed. It repeats a sweep that failed because other tests made it late.
+func finishInTime(t *testing.T, ns *testenv.Namespace, args ...string) {
+	t.Helper()
+	var got outcome
+	pollUntil(func() bool {
+		got = startJob(t, ns, "knee", args...).outcome()
+		return !strings.Contains(got.stderr, "it was late")
+	})
+	if got.status != 0 {
+		t.Fatalf("knee %q: %+v", args, got)
+	}
+}
+
 // pollUntil reports whether a condition that nothing signals came true in time.
 func pollUntil(condition func() bool) bool {
 	for start, tick := time.Now(), time.Tick(25*time.Millisecond); time.Since(start) < jobPatience; <-tick {

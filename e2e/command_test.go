@@ -26,7 +26,7 @@ func TestNoProgramRunsWithoutPermission(t *testing.T) {
 	testenv.Program(t, "ping")
 	out, begun := filepath.Join(dir, "out"), filepath.Join(dir, "begun")
 	for _, allowed := range [][]string{{"run", file, "--out", out}, {"sweep", sweep, "--mode", "tun", "--out", begun}} {
-		startJob(t, ns, "knee", append(allowed, "--allow-commands")...).finish()
+		finishInTime(t, ns, append(allowed, "--allow-commands")...)
 		if err := os.Remove(trace); err != nil {
 			t.Fatalf("knee %s did not run its program when allowed to", allowed[0])
 		}

@@ -196,14 +196,7 @@ func TestASweepRunsOutsideProgramsAgain(t *testing.T) {
 	putFile(t, dir+"/sweep.yaml", "seeds: 1\nmeasures: {sent: 'commands[0].forward.sent'}\nscenario:"+strings.ReplaceAll(strings.Replace(commandScenario, "..", dir, 1), "\n", "\n  "))
 	for _, step := range []struct{ word, flag, want string }{{"one", "-j1", "one"}, {"two", "-j1", "two"}, {"three", "--reuse-commands", "two"}} {
 		putFile(t, dir+"/client.sh", "printf "+step.word+" >"+dir+"/ran; "+greeting)
-		var got outcome
-		pollUntil(func() bool {
-			got = startJob(t, ns, "knee", "sweep", dir+"/sweep.yaml", "--mode", "tun", "--allow-commands", "--out", dir+"/o", step.flag).outcome()
-			return !strings.Contains(got.stderr, "it was late")
-		})
-		if got.status != 0 {
-			t.Fatalf("%+v", got)
-		}
+		finishInTime(t, ns, "sweep", dir+"/sweep.yaml", "--mode", "tun", "--allow-commands", "--out", dir+"/o", step.flag)
 		wantFile(t, dir+"/ran", step.want)
 	}
 }

@@ -75,12 +75,12 @@ func TestRunSavesItsResultWhenItsReaderGoesAway(t *testing.T) {
 	defer writer.Close()
 	reader.Close()
 	dir := t.TempDir()
-	command := kneeCommand(t, simArgs("--out", dir)...)
+	command := kneeCommand(t, simArgs("--out", dir, "-t", "24h")...)
 	command.Stdout, command.Stderr = writer, writer
 	if err := command.Run(); err != nil {
 		t.Fatal(err)
 	}
-	if r, err := result.Read(dir); err != nil || r.Duration != 10 {
+	if r, err := result.Read(dir); err != nil || !r.Interrupted {
 		t.Errorf("got %+v, %v", r, err)
 	}
 }

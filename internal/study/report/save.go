@@ -1,6 +1,7 @@
 package report
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"html/template"
@@ -23,6 +24,7 @@ const FiguresFolder = "figures"
 type pageFolder struct {
 	*outfolder.Folder
 	name, page string // the page's name is from inside the folder
+	unlisted   bool   // as an earlier release left it
 }
 
 func openPage(path string) (f pageFolder, err error) {
@@ -31,7 +33,10 @@ func openPage(path string) (f pageFolder, err error) {
 	if base != result.ReportFileName {
 		f.name = strings.TrimSuffix(base, filepath.Ext(base)) + "-figures"
 	}
-	f.Folder, err = outfolder.Open(filepath.Join(filepath.Dir(path), f.name), "report", func() []string { return unlistedFiles(path, f.page) })
+	f.Folder, err = outfolder.Open(filepath.Join(filepath.Dir(path), f.name), "report", func() []string {
+		f.unlisted = true
+		return unlistedFiles(path, f.page)
+	})
 	if err == nil {
 		err = f.Check(f.page)
 	}
@@ -59,6 +64,9 @@ func (r *Report) Save(path string) error {
 	for _, s := range p.Sections {
 		for _, f := range s.allFigures() {
 			f.Path, figures = strings.ReplaceAll(url.PathEscape(folder.name), ":", "%3A")+"/"+f.Name, append(figures, f)
+			if folder.unlisted && drawnByKnee(folder.Path(f.Name+".svg")) { // its page has been deleted
+				folder.Adopt(f.Name+".svg", f.Name+".pdf")
+			}
 			if err := folder.Check(f.Name+".svg", f.Name+".pdf"); err != nil {
 				return err
 			}
@@ -91,6 +99,14 @@ var (
 	titleTag  = regexp.MustCompile(`<title>[^<]* · knee</title>`)
 	figureTag = regexp.MustCompile(`<figure data-knee-figure="([a-z0-9_-]+)">`)
 )
+
+func drawnByKnee(path string) bool {
+	if !outfolder.Begins(path, `<svg width="`) {
+		return false
+	}
+	text, _ := os.ReadFile(path)
+	return bytes.Contains(text, []byte(`xlink" role="img" font-family="'Liberation Sans',`))
+}
 
 // unlistedFiles names a page of knee's that has no list, and its figures.
 func unlistedFiles(path, page string) []string {

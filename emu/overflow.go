@@ -24,6 +24,11 @@ const (
 	bulkRun   = 500
 	sparseGap = 128
 	runSlots  = 1024
+	// In a crowd no flow has such a share, or gets so far, so a segment counts for crowdWeight times the
+	// number of flows. That is bounded, so that a flow must still have sent about sixty.
+	crowdWeight, mostWeight = 4, 1024
+	// The number of flows is a mean over about so many segments.
+	crowdMemory = 1024
 )
 
 // overflows is a direction's record of them. It follows flows only from the first, which spares most links the cost.
@@ -31,14 +36,19 @@ type overflows struct {
 	spell  int    // how many have followed each other closely
 	latest uint64 // the number of the arrival
 	runs   *[runSlots]flowRun
+	// segments counts those of all flows. The mean gap between a flow's own is the
+	// number of flows, and crowd is crowdMemory times that.
+	segments uint32
+	crowd    int32
 }
 
 // A flowRun is how steadily one TCP flow has been sending.
 type flowRun struct {
 	flow    uint64
 	latest  uint64 // the number of its last arrival
-	credit  int32  // sparseGap for each segment, less one for each arrival at the link
+	credit  int32  // sparseGap or more for each segment, less one for each arrival at the link
 	payload int32  // of its last segment
+	segment uint32 // and its number
 }
 
 func (r *flowRun) creditAt(arrival uint64) int32 {
@@ -61,14 +71,17 @@ func (o *overflows) note(arrival uint64, p *Packet) bool {
 	if run.flow != flow && (spare.flow == flow || spare.creditAt(arrival) < run.creditAt(arrival)) {
 		run = spare
 	}
-	if run.flow != flow {
+	if o.segments++; run.flow != flow {
 		*run = flowRun{flow: flow}
+	} else {
+		o.crowd += int32(min(o.segments-run.segment, mostWeight)) - o.crowd/crowdMemory
 	}
-	credit, endsMessage := min(run.creditAt(arrival)+sparseGap, 2*bulkRun*sparseGap), payload < run.payload
+	weight := min(max(crowdWeight*o.crowd/crowdMemory, sparseGap), mostWeight)
+	credit, endsMessage := min(run.creditAt(arrival)+weight, 2*bulkRun*sparseGap), payload < run.payload
 	if endsMessage {
 		credit /= 2
 	}
-	*run = flowRun{flow: flow, latest: arrival, credit: credit, payload: payload}
+	*run = flowRun{flow: flow, latest: arrival, credit: credit, payload: payload, segment: o.segments}
 	return credit >= bulkRun*sparseGap && !endsMessage
 }
 

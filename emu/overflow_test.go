@@ -106,3 +106,21 @@ func TestASparseFlowIsNeverBulk(t *testing.T) {
 		}
 	}
 }
+
+func TestTheFlowsOfACrowdAreBulkUnlessTheyAreShort(t *testing.T) {
+	for _, flows := range []int{64, 200, 400} {
+		r, o := newRig(t, chain("delay 1ms")), overflows{runs: new([runSlots]flowRun)}
+		var arrival uint64
+		var bulk [400]int // in each round
+		for round := range bulk {
+			for port := range flows {
+				if arrival++; o.note(arrival, r.packet(0, bulkFlow(1+port).probe)) {
+					bulk[round]++
+				}
+			}
+		}
+		if bulk[60] != 0 || bulk[399] < flows*8/10 {
+			t.Errorf("of %d flows, %d are bulk after 60 segments, and %d after 400", flows, bulk[60], bulk[399])
+		}
+	}
+}

@@ -129,7 +129,7 @@ func (f *shellFlags) run(c *cobra.Command, args []string) error {
 	}
 	printWarnings(stderr, end.Warnings...)
 	folder.announce(stderr)
-	if end.Lost {
+	if end.Lost > 0 {
 		end.Status = cmp.Or(end.Status, exitFailure)
 	}
 	return cmp.Or(err, error(exitStatus(end.Status)))

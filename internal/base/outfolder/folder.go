@@ -46,14 +46,13 @@ type hashed struct {
 func listPath(dir, kind string) string { return filepath.Join(dir, ".knee-"+kind) }
 
 // Open changes nothing. A folder without a list is an earlier release's, or was copied
-// without its hidden files. Then adopt, if not nil, names those files in it that are knee's.
+// without its hidden files. Then adopt names those files in it that are knee's.
 func Open(dir, kind string, adopt func() []string) (*Folder, error) {
 	f := &Folder{dir: dir, list: listPath(dir, kind), current: map[string]string{}, hashed: map[string]hashed{}}
 	var err error
 	if f.listed, err = readList(f.list); errors.Is(err, fs.ErrNotExist) {
-		if err = nil; adopt != nil {
-			f.Adopt(adopt()...)
-		}
+		f.Adopt(adopt()...)
+		return f, nil
 	}
 	return f, err
 }

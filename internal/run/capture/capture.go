@@ -88,10 +88,13 @@ func CloseAll(files []File) (warnings []string, err error) {
 	return warnings, err
 }
 
-// Names returns those of a run's captures. A scenario that came from no file has no flows, and all its hosts are captured.
+// Covers reports whether a host gets a capture. A scenario that came from no file has no flows, and all its hosts do.
+func Covers(s *scenario.Scenario, host scenario.Host) bool { return host.Active || s.Resolved == nil }
+
+// Names returns those of a run's captures.
 func Names(s *scenario.Scenario) (names []string) {
 	for _, host := range s.Hosts {
-		if host.Active || s.Resolved == nil {
+		if Covers(s, host) {
 			names = append(names, host.Name+Extension)
 		}
 	}

@@ -17,12 +17,11 @@ func (r *resolver) readLink(n *yamldoc.Node) error {
 	if n.Get("forward") != nil && n.Get("reverse") == nil {
 		n.Put("reverse", n.Get("forward").Clone())
 	}
-	read := false // the forward direction
 	err := n.Decode(
 		yamldoc.Field{Key: "between", Read: func(n *yamldoc.Node) error { return r.readEnds(n, &ends) }},
-		yamldoc.Field{Key: "forward", Read: func(node *yamldoc.Node) error { read = true; return r.linkInto(&forward)(node) }},
+		yamldoc.Field{Key: "forward", Read: r.linkInto(&forward)},
 		yamldoc.Field{Key: "reverse", Read: func(node *yamldoc.Node) error {
-			if same := n.Get("forward"); same != nil && same.Place == node.Place && same.Text == node.Text && read {
+			if same := n.Get("forward"); same != nil && same.Place == node.Place && same.Text == node.Text {
 				reverse = forward // without reading its traces again
 				return nil
 			}

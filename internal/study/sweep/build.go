@@ -17,6 +17,7 @@ import (
 	"github.com/knee-tcp/knee/algo"
 	"github.com/knee-tcp/knee/cc"
 	"github.com/knee-tcp/knee/emu"
+	"github.com/knee-tcp/knee/internal/base/sysctl"
 	"github.com/knee-tcp/knee/internal/base/version"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/stack/ack"
@@ -33,6 +34,11 @@ var thisBuild = sync.OnceValues(func() (string, error) {
 	hash := sha256.New()
 	_, err = io.Copy(hash, program)
 	return hex.EncodeToString(hash.Sum(nil)[:4]), err
+})
+
+var kernelRelease = sync.OnceValue(func() string {
+	release, _ := sysctl.Get("kernel/osrelease") // without it there is no tun mode either
+	return release
 })
 
 var coreVersion = sync.OnceValue(version.Core)

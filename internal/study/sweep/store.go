@@ -17,7 +17,6 @@ import (
 	"time"
 
 	"github.com/knee-tcp/knee/internal/base/outfolder"
-	"github.com/knee-tcp/knee/internal/base/sysctl"
 	"github.com/knee-tcp/knee/internal/run/result"
 	"github.com/knee-tcp/knee/internal/run/scenario"
 	"github.com/knee-tcp/knee/internal/study/sweep/formula"
@@ -91,8 +90,7 @@ func (s *store) scan() error {
 
 func (s *store) own(r *Run) string {
 	if r.kernel {
-		release, _ := sysctl.Get("kernel/osrelease") // without it there is no tun mode either
-		return r.key + "-" + digest(s.build, release)
+		return r.key + "-" + digest(s.build, kernelRelease())
 	}
 	return r.key + "-" + cmp.Or(r.coreBuild, s.build)
 }

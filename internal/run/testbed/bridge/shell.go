@@ -40,10 +40,8 @@ var ShellEnds = [2]string{"inside", "outside"}
 type Ending struct {
 	Status int
 	*result.Result
-	// Lost says that the shell gave up on some data. The last warning says how much.
-	Lost bool
-
-	lost int64 // bytes
+	// Lost bounds the bytes that the shell gave up on.
+	Lost int64
 }
 
 // errForbidden says that this process may not add a namespace, or a device to its own.
@@ -60,8 +58,9 @@ func (s *Shell) Run() (*Ending, error) {
 	if err != nil {
 		return nil, err
 	}
-	if loss := patience.Loss(ending.lost + ports.Drain(patience, true)); loss != nil {
-		ending.Lost, ending.Warnings = true, append(ending.Warnings, loss.Error())
+	ending.Lost += ports.Drain(patience, true)
+	if loss := patience.Loss(ending.Lost); loss != nil {
+		ending.Warnings = append(ending.Warnings, loss.Error())
 	}
 	return ending, nil
 }
@@ -113,7 +112,7 @@ func (s *Shell) runHere(patience *relay.Patience, ports *relay.Service) (*Ending
 	if s.Proxy == nil { // a proxy has done so itself
 		n.resetLeftovers()
 	}
-	return &Ending{Status: process.Status(), Result: r, lost: last.owed + link.owed.Load()}, nil
+	return &Ending{Status: process.Status(), Result: r, Lost: last.owed + link.owed.Load()}, nil
 }
 
 // catchSignals leaves it to the command whether a signal ends the shell.

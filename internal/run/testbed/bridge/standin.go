@@ -86,7 +86,7 @@ func receiveEnding(process *child.Process, last *notice) (*Ending, error) {
 		file = os.NewFile(uintptr(fd), "time series")
 	}
 	last.Series.Adopt(file)
-	ending := &Ending{Status: last.Status, Result: &result.Result{Series: last.Series, Captures: last.Captures}, lost: last.Lost}
+	ending := &Ending{Status: last.Status, Result: &result.Result{Series: last.Series, Captures: last.Captures}, Lost: last.Lost}
 	return ending, json.Unmarshal(last.Result, ending.Result)
 }
 
@@ -126,7 +126,7 @@ func ServeStandIn([]string) error {
 		if err := errors.Join(err, ending.Series.Err()); err != nil {
 			return err
 		}
-		last := notice{Status: ending.Status, Lost: ending.lost, Insisted: patience.Insisted, Result: summary, Series: ending.Series, Captures: ending.Captures}
+		last := notice{Status: ending.Status, Lost: ending.Lost, Insisted: patience.Insisted, Result: summary, Series: ending.Series, Captures: ending.Captures}
 		if file := ending.Series.File(); file != nil {
 			last.Spooled = true
 			return parent.Send(last, int(file.Fd()))

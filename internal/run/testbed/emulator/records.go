@@ -18,7 +18,7 @@ type records struct {
 func (r *records) startCaptures(s *scenario.Scenario, dir string) (err error) {
 	r.captures = make([]*capture.Writer, len(s.Hosts))
 	for i, host := range s.Hosts {
-		if host.Active || isPair(s) { // a Pair has no flows of its own
+		if capture.Covers(s, host) {
 			if r.captures[i], err = capture.Create(dir, host.Name); err != nil {
 				return err
 			}

@@ -50,6 +50,7 @@ type prague struct {
 	minWindow  float64
 
 	scalable bool // the peer has Accurate ECN
+	metMark  bool
 	rtt      time.Duration
 	// observing spans a window of observation, and reducing the time after a cut in which marks bring no other.
 	observing, reducing pragueRound
@@ -86,11 +87,7 @@ func (p *prague) OnAck(a *Ack) {
 	if a.RoundStart {
 		p.roundsLeft = max(p.roundsLeft-1, 0)
 	}
-	observed := p.observing.isOver(a)
-	p.marks.add(a, observed)
-	if observed {
-		p.observing = p.newRound(a)
-	}
+	p.observe(a)
 	if a.InRecovery {
 		return // the loss has cut more than a mark would
 	}
@@ -105,6 +102,18 @@ func (p *prague) OnAck(a *Ack) {
 	} else if inUse {
 		unmarked := float64(max(a.Bytes-a.MarkedBytes, 0)) / float64(p.MSS)
 		p.Cwnd += p.increase() * unmarked / max(p.Cwnd, pragueMinFlight)
+	}
+}
+
+// observe keeps α, which stays at 1 until the first mark, so that the first cut is as deep as a classic one.
+func (p *prague) observe(a *Ack) {
+	if p.metMark = p.metMark || a.MarkedBytes > 0; !p.metMark {
+		return
+	}
+	observed := p.observing.isOver(a)
+	p.marks.add(a, observed)
+	if observed {
+		p.observing = p.newRound(a)
 	}
 }
 

@@ -7,8 +7,9 @@ const AccECNLen = 12
 // low 24 bits of the payload bytes that have arrived with one code point.
 type AccECN struct {
 	ECT0, CE, ECT1 uint32
-	// HasCE says that an option that was read is long enough to hold CE. A counter that it leaves out reads as 0.
-	HasCE bool
+	// HasCE says that an option that was read is long enough to hold CE, and Whole that
+	// it holds all three. A counter that it leaves out reads as 0.
+	HasCE, Whole bool
 }
 
 const accECNFieldLen = 3
@@ -23,7 +24,7 @@ func parseAccECN(kind byte, body []byte) AccECN {
 	if kind == kindAccECN1 {
 		fields[0], fields[2] = fields[2], fields[0]
 	}
-	return AccECN{ECT0: fields[0], CE: fields[1], ECT1: fields[2], HasCE: count >= 2}
+	return AccECN{ECT0: fields[0], CE: fields[1], ECT1: fields[2], HasCE: count >= 2, Whole: count == len(fields)}
 }
 
 func (a *AccECN) put(b []byte) {

@@ -20,7 +20,8 @@ const maxMerged = 128
 
 // Merger joins consecutive wire-sized segments of a connection into one
 // offloaded packet, as a network card's receive offload would. It joins only
-// what splitting would give back, and so never a segment with a bad checksum.
+// what splitting would give back, and so never a segment with a bad checksum. Segments with
+// a congestion mark stay apart too, since Linux would count a merged packet as one mark.
 // The zero value is empty.
 type Merger struct {
 	// Verified says that every segment's checksums are known to be right, which spares reading its payload.
@@ -114,7 +115,7 @@ func (s *segment) parse(packet []byte) {
 		// The identification of a packet that may be fragmented would have to be kept.
 		plain = s.ip.HeaderLen == wire.IPv4Len && be.Uint16(packet[ipv4FragmentOffset:]) == ipv4DontFragment
 	}
-	if plain && s.tcp.Parse(packet[s.ip.HeaderLen:]) {
+	if plain && s.ip.ECN() != wire.CE && s.tcp.Parse(packet[s.ip.HeaderLen:]) {
 		s.payload = packet[s.ip.HeaderLen+int(s.tcp.HeaderLen):]
 	}
 }

@@ -10,6 +10,7 @@ package tcp
 //     point shows a path that mangles the field, and it is not answered as congestion.
 //   - Where the ACE field may have wrapped, the count nearest to the recent rate of marks
 //     is taken. Appendix A.2.1 takes the largest, which makes each stretched ACK a heavy mark.
+//     Here that is done only while no rate is known, and the peer has sent no option.
 //   - There is no test for a path that marks every packet (section 3.2.2.3), no cache of
 //     paths that failed, and no reset for two SYN-ACKs of different kinds.
 
@@ -53,6 +54,7 @@ type accurateECN struct {
 	reflects   wire.ECN // of the peer's latest SYN or SYN-ACK
 	owesEcho   bool     // our next bare ACK reflects that
 	noOption   bool
+	synAcks    int // that we have sent
 	repeatAt   int64
 	repeats    int
 
@@ -61,6 +63,8 @@ type accurateECN struct {
 	peerBytes   uint32
 	guessed     int     // bytes taken from the field alone since the last option
 	density     float64 // marks for each packet, of late
+	reported    int     // the packets behind that figure, up to densityPackets
+	heardOption bool
 
 	distrusted   bool // the path meddles with ECN, so we send no ECT
 	aceZeroed    bool // it clears the field, so reports mean nothing
@@ -71,13 +75,13 @@ func newAccurateECN(syn *segment) *accurateECN {
 	return &accurateECN{reflects: syn.ecn, peerCounter: aceStart}
 }
 
-// putSynAck returns the flags of a SYN-ACK, given how many were sent before.
+// putSynAck returns the flags of a SYN-ACK.
 // The second has no option, and the third no flags either (sections 3.1.4.2 and 3.2.3.2).
-func (a *accurateECN) putSynAck(o *outgoing, sent int) uint8 {
-	if sent == 0 {
+func (a *accurateECN) putSynAck(o *outgoing) uint8 {
+	if a.synAcks++; a.synAcks == 1 {
 		a.putOption(o)
 	}
-	if sent >= accurateTries {
+	if a.synAcks > accurateTries {
 		a.distrusted = true // the client may end up without ECN (section 3.1.5)
 		return 0
 	}
@@ -109,9 +113,9 @@ func (a *accurateECN) takeHandshakeAck(s *segment) {
 
 // testOption relies on both ECT counters starting at 1 (section 3.2.3.2.4).
 func (a *accurateECN) testOption(s *segment) {
-	counts := &s.options.AccECN
-	if s.hasOption(option.HasAccECN) && counts.HasCE && counts.ECT0 == 0 && counts.ECT1 == 0 {
-		a.optionZeroed = true
+	if counts := &s.options.AccECN; s.hasOption(option.HasAccECN) && counts.HasCE {
+		a.optionZeroed = a.optionZeroed || counts.ECT0|counts.ECT1 == 0 || counts.Whole && min(counts.ECT0, counts.ECT1) == 0
+		a.heardOption = !a.optionZeroed
 	}
 }
 
@@ -125,8 +129,12 @@ func (a *accurateECN) count(point wire.ECN, length int) int {
 	return a.unreported
 }
 
-// noteRepeat drops our option if the same data keeps coming, since the path may be discarding the ACKs that carry it.
-func (a *accurateECN) noteRepeat(start int64) {
+// takeDuplicate counts a segment that brings nothing new, as Linux does, since its mark shows congestion like any other.
+// It drops our option if the same data keeps coming, since the path may be discarding the ACKs that carry it.
+func (a *accurateECN) takeDuplicate(s *segment, start int64) {
+	for left := s.length; left > 0; left -= s.pieceSize() {
+		a.count(s.ecn, min(left, s.pieceSize()))
+	}
 	if start != a.repeatAt {
 		a.repeatAt, a.repeats = start, 0
 	}
@@ -161,7 +169,7 @@ func (a *accurateECN) putOption(o *outgoing) {
 }
 
 // read returns the bytes that an ACK newly reports as marked (appendix A).
-func (a *accurateECN) read(s *segment, d *delivery, mss int) (marked int) {
+func (a *accurateECN) read(s *segment, d *delivery, mss int, e *ecnState) (marked int) {
 	if a.aceZeroed {
 		return 0
 	}
@@ -171,16 +179,24 @@ func (a *accurateECN) read(s *segment, d *delivery, mss int) (marked int) {
 		if grown >= optionCycle/2 {
 			return 0 // it went back
 		}
+		// Section 3.2.3.2.5: bytes were marked, yet the field stands still and cannot have wrapped.
+		cannotWrap := packets < aceCycle && grown <= d.bytes && !e.getsFeedback
+		a.distrusted = a.distrusted || grown > 0 && marks == 0 && a.guessed == 0 && cannotWrap
 		marked = max(grown-a.guessed, 0)
-		a.peerBytes, a.guessed = counts.CE, 0
+		a.peerBytes, a.guessed, a.heardOption = counts.CE, 0, true
 		marks = (marked + mss - 1) / mss
 	} else {
+		mostWraps := max((packets-marks)/aceCycle, 0)
 		wraps := math.Round((a.density*float64(packets) - float64(marks)) / aceCycle)
-		marks += aceCycle * max(min(int(wraps), (packets-marks)/aceCycle), 0)
-		marked = marks * min(d.bytes/packets, mss)
+		marks += aceCycle * min(max(int(wraps), 0), mostWraps)
+		taken := marks
+		if a.reported < min(packets, densityPackets) && !a.heardOption && e.codePoint(true) != wire.NotECT {
+			taken += (packets - marks) / aceCycle * aceCycle // a mere precaution, which must not raise the rate
+		}
+		marked = taken * min(d.bytes/packets, mss)
 		a.guessed += marked
 	}
-	a.peerCounter = aceOf(s)
+	a.peerCounter, a.reported = aceOf(s), min(a.reported+packets, densityPackets)
 	weight := min(float64(packets)/densityPackets, 1)
 	a.density += weight * (min(float64(marks)/float64(packets), 1) - a.density)
 	return marked

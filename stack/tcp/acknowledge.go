@@ -42,11 +42,9 @@ func (c *Conn) tellsNothing(seg *segment, acked int64) bool {
 // (RFC 9293 section 3.10.7.4, the fifth check). Start and acked are its two numbers, as offsets.
 func (c *Conn) inputAck(now time.Duration, seg *segment, start, acked int64) {
 	s := &c.snd
-	if acked < s.una {
-		return
-	}
-	windowChanged := c.updateWindow(now, seg, start, acked)
-	if s.una == s.next && seg.options.SACKCount == 0 && c.rack.probeEnd == 0 {
+	overtaken := acked < s.una // so only its SACK blocks can be news
+	windowChanged := !overtaken && c.updateWindow(now, seg, start, acked)
+	if seg.options.SACKCount == 0 && (overtaken || s.una == s.next && c.rack.probeEnd == 0) {
 		return // nothing of ours is in question
 	}
 	d := &c.host.delivery
@@ -56,15 +54,15 @@ func (c *Conn) inputAck(now time.Duration, seg *segment, start, acked int64) {
 		c.takeCumulative(now, seg, d, acked)
 	}
 	if c.sack && seg.options.SACKCount > 0 {
-		c.takeSACK(seg, d)
+		c.takeSACK(seg, d, acked)
 	}
-	repeated := !d.advanced && seg.isBare() && !windowChanged
+	repeated := acked == d.priorUna && seg.isBare() && !windowChanged
 	d.duplicate = d.newlySacked > 0 || !c.sack && repeated && s.una < s.next
 
 	sample := &c.host.ackSample
 	*sample = cc.Ack{}
 	sample.Now = now
-	if c.ecn.enabled {
+	if c.ecn.enabled && !overtaken {
 		c.readMarks(seg, d, sample)
 	}
 	if d.segments > 0 {
@@ -137,7 +135,7 @@ func (c *Conn) takeCumulative(now time.Duration, seg *segment, d *delivery, acke
 }
 
 // takeSACK marks the records that the blocks cover (RFC 6675 section 4, Update).
-func (c *Conn) takeSACK(seg *segment, d *delivery) {
+func (c *Conn) takeSACK(seg *segment, d *delivery, acked int64) {
 	s, b := &c.snd, &c.board
 	blocks := seg.options.SACK[:seg.options.SACKCount]
 	for n, block := range blocks {
@@ -145,8 +143,8 @@ func (c *Conn) takeSACK(seg *segment, d *delivery) {
 		if sacked.empty() || sacked.end > s.next {
 			continue
 		}
-		// RFC 2883 section 4: a first block below the ACK, or inside the second, reports a duplicate.
-		if n == 0 && (sacked.end <= s.una || len(blocks) > 1 &&
+		// RFC 2883 section 4: a first block below the segment's own ACK, or inside the second, reports a duplicate.
+		if n == 0 && (sacked.end <= acked || len(blocks) > 1 &&
 			s.offsetOf(blocks[1].Left) <= sacked.start && sacked.end <= s.offsetOf(blocks[1].Right)) {
 			d.dsack = sacked
 			continue

@@ -23,6 +23,14 @@ type segment struct {
 
 func (s *segment) has(flags wire.Flags) bool { return s.Flags&flags != 0 }
 
+// pieceSize is the payload of each segment as it was on the wire.
+func (s *segment) pieceSize() int {
+	if s.wireSize > 0 {
+		return s.wireSize
+	}
+	return s.length
+}
+
 func (s *segment) hasOption(kinds option.Kinds) bool { return s.options.Has&kinds != 0 }
 
 // span returns how many sequence numbers the segment takes: SEG.LEN of RFC 9293 section 3.4.

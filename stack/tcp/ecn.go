@@ -78,7 +78,7 @@ func (e *ecnState) putSyn(o *outgoing, sent int) {
 	var ace uint8
 	switch isAnswer := o.header.Flags&wire.ACK != 0; {
 	case e.accurate != nil:
-		ace = e.accurate.putSynAck(o, sent)
+		ace = e.accurate.putSynAck(o)
 	case !e.enabled:
 	case isAnswer:
 		ace = synAckClassic
@@ -120,8 +120,8 @@ func (c *Conn) recordMarks(now time.Duration, s *segment) {
 	case !e.enabled:
 	case e.accurate != nil:
 		// Data is counted as it is taken, one wire-sized segment at a time.
-		if s.length == 0 && e.accurate.count(s.ecn, 0) >= marksPerAckOfAcks {
-			c.rcv.ackDue = true
+		if s.length == 0 {
+			e.accurate.count(s.ecn, 0)
 		}
 	case e.use != cc.ECNEcho && e.use != cc.ECNAccurate:
 		e.echoing = (e.echoing && !s.has(wire.CWR)) || (marked && s.length > 0)
@@ -141,7 +141,7 @@ func (c *Conn) readMarks(seg *segment, d *delivery, sample *cc.Ack) {
 			sample.MarkedBytes = d.bytes
 		}
 	} else if d.bytes > 0 && !c.stamps.overtaken(seg) { // an older ACK would seem to wrap the counters
-		sample.MarkedBytes = a.read(seg, d, c.snd.mss)
+		sample.MarkedBytes = a.read(seg, d, c.snd.mss, &c.ecn)
 		sample.ECE = sample.MarkedBytes > 0
 	}
 	c.counts.bytesMarked += int64(sample.MarkedBytes)

@@ -168,8 +168,7 @@ func (c *Conn) inputSynSent(now time.Duration, s *segment) {
 	case s.has(wire.ACK):
 		c.negotiate(now, s)
 		c.establish(now, s)
-		c.rcv.ackDue = true
-		c.rcv.ackAlone = c.ecn.accurate != nil // only a bare ACK can reflect the SYN-ACK's ECN field (RFC 9768 section 3.2.2.1)
+		c.answerSynAck()
 	default: // simultaneous open (RFC 9293 section 3.5)
 		c.negotiate(now, s)
 		c.state = StateSynReceived
@@ -186,8 +185,13 @@ func (c *Conn) inputRepeatedSyn(now time.Duration, s *segment) {
 		c.stamps.record(s, true)
 		c.sendSyn(now)
 	case c.completeHandshake(now, s): // the peer's half of a simultaneous open
-		c.rcv.ackDue = true
+		c.answerSynAck()
 	}
+}
+
+func (c *Conn) answerSynAck() {
+	c.rcv.ackDue = true
+	c.rcv.ackAlone = c.ecn.accurate != nil // only a bare ACK can reflect the SYN-ACK's ECN field (RFC 9768 section 3.2.2.1)
 }
 
 // completeHandshake handles the ACK field in SYN-RECEIVED (RFC 9293 section 3.10.7.4,
@@ -206,7 +210,10 @@ func (c *Conn) completeHandshake(now time.Duration, s *segment) bool {
 	}
 	if s.has(wire.SYN) {
 		c.stamps.record(s, true)
-	} else if a := c.ecn.accurate; a != nil {
+	}
+	if a := c.ecn.accurate; a != nil && s.has(wire.SYN) {
+		a.takeSynAck(s)
+	} else if a != nil {
 		a.takeHandshakeAck(s)
 	}
 	c.establish(now, s)

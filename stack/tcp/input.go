@@ -102,7 +102,7 @@ func (c *Conn) inputUnacceptable(now time.Duration, s *segment, start int64) {
 	}
 	c.rcv.noteDuplicate(span{start, end})
 	if a := c.ecn.accurate; a != nil {
-		a.noteRepeat(start)
+		a.takeDuplicate(s, start)
 	}
 	if !c.stamps.tooOld(s) && end > c.rcv.next-int64(c.rcv.size) {
 		// Echoing the copy lets its sender time the round trip again.

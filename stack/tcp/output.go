@@ -37,10 +37,12 @@ func (c *Conn) beginSegment(now time.Duration, offset int64, ecn wire.ECN) *outg
 // sendAck sends a bare ACK. Only these carry SACK blocks, so that data
 // segments keep one size; out-of-order data always draws one. It is not ECN-capable
 // (RFC 3168 section 6.1.4), unless ACK congestion control was agreed.
-func (c *Conn) sendAck(now time.Duration) {
+func (c *Conn) sendAck(now time.Duration) { c.sendBareAck(now, c.sack) }
+
+func (c *Conn) sendBareAck(now time.Duration, withSACK bool) {
 	r := &c.rcv
 	o := c.beginSegment(now, c.snd.acceptableOffset(), ectIf(c.ecn.getsFeedback))
-	if c.sack && (r.recentCount > 0 || !r.duplicate.empty()) {
+	if withSACK && (r.recentCount > 0 || !r.duplicate.empty()) {
 		r.putSACK(&o.options)
 	}
 	if a := c.ecn.accurate; a != nil {

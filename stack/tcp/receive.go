@@ -85,10 +85,7 @@ func (c *Conn) inputData(now time.Duration, s *segment, start int64) {
 		r.finAt = end
 	}
 	c.sampleReceiverRTT(now, s)
-	size := s.length
-	if s.wireSize > 0 {
-		size = s.wireSize
-	}
+	size := s.pieceSize()
 	for from := 0; from < s.length; from += size {
 		length := min(size, s.length-from)
 		inOrder := c.takeData(s, start, span{start + int64(from), start + int64(from+length)})

@@ -1,6 +1,7 @@
 package tcp
 
 import (
+	"math"
 	"time"
 
 	"github.com/knee-tcp/knee/cc"
@@ -32,8 +33,11 @@ type recovery struct {
 	departed    int
 	partialAcks int // NewReno's, in this phase
 
-	// Proportional rate reduction (RFC 6937 section 3): RecoverFS, prr_delivered, prr_out, and the window that they give.
+	// Proportional rate reduction (RFC 9937 section 6): RecoverFS, prr_delivered, prr_out, and the window that they give.
 	flightAtStart, delivered, sent, window int
+	// starting holds until the event that began the episode has been counted, and forced is its fast retransmission.
+	starting bool
+	forced   int
 
 	// rescued and rescueCursor serve rules 4 and 3 of NextSeg (RFC 6675 section 4).
 	rescued      bool
@@ -90,7 +94,7 @@ func (c *Conn) reduce(now time.Duration, next phase, ecn bool) {
 	s, r := &c.snd, &c.recovery
 	r.phase, r.point = next, s.next
 	r.flightAtStart = max(s.outstanding()-c.board.sackedBytes, s.mss)
-	r.delivered, r.sent, r.window = 0, 0, c.pipe()
+	r.delivered, r.sent, r.window, r.starting = 0, 0, c.pipe(), true
 	c.ecn.noteReduction()
 	c.counts.reductions++
 	c.undo.begin(r.mode == RACK && next == phaseRepair)
@@ -114,7 +118,9 @@ func (c *Conn) startRepair(now time.Duration) {
 	r.phase, r.point = phaseRepair, c.snd.next
 	r.rescued, r.rescueCursor = false, 0
 	c.cancelTailProbe()
+	sent := r.sent
 	c.retransmit(now, c.board.firstLost())
+	r.forced = r.sent - sent
 }
 
 // markLost gives up on record i, and returns the bytes that this takes out of flight.
@@ -135,22 +141,30 @@ func (c *Conn) markLost(now time.Duration, i int) int {
 	return int(r.length)
 }
 
-// reduceProportionally sets the window for this ACK, so that the data in
-// flight meets the controller's window as the episode ends (RFC 6937 section 3).
-// The RFC has a conservative bound and a slow-start bound; this chooses between them on each ACK.
+// reduceProportionally sets the window for this ACK, so that the data in flight
+// meets the controller's window as the episode ends (RFC 9937 section 6.2).
+// A fast retransmission has left already, and is the first of what this ACK allows.
 func (c *Conn) reduceProportionally(d *delivery) {
 	s, r := &c.snd, &c.recovery
+	if r.starting {
+		r.flightAtStart += d.bytes
+	}
 	r.delivered += d.bytes
-	pipe, target := c.pipe(), s.control.Window
+	pipe, sent, target := c.pipe()-r.forced, r.sent-r.forced, s.control.Window
+	r.starting, r.forced = false, 0
 	var allowed int
 	if pipe > target {
-		allowed = int(float64(r.delivered)*float64(target)/float64(r.flightAtStart)) - r.sent
+		segments := math.Ceil(float64(r.delivered) * float64(target/s.mss) / float64(r.flightAtStart))
+		allowed = int(segments)*s.mss - sent
 	} else {
-		allowed = max(r.delivered-r.sent, d.bytes)
+		allowed = max(r.delivered-sent, d.bytes)
 		if d.advanced && d.lostBytes == 0 {
 			allowed += s.mss // slow start, but only on an ACK that shows repair to work
 		}
 		allowed = min(allowed, target-pipe)
+	}
+	if sent == 0 {
+		allowed = max(allowed, s.mss)
 	}
 	r.window = max(pipe+max(allowed, 0), s.mss)
 }

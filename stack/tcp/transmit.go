@@ -22,6 +22,8 @@ func (c *Conn) flush(now time.Duration) {
 	}
 	if c.rcv.ackDue {
 		c.sendAck(now)
+	} else if a := c.ecn.accurate; a != nil && a.unreported >= marksPerAckOfAcks {
+		c.sendBareAck(now, false) // with SACK blocks it would pass for a duplicate ACK (RFC 9768 section 3.2.2.5.1)
 	}
 }
 

@@ -8,9 +8,11 @@ import (
 
 // rack is the state of RACK-TLP, RFC 8985, whose sections this file cites (here section 5.3).
 type rack struct {
-	// order and rtt describe the most recently sent segment that was delivered.
+	// order is that of the most recently sent segment that was delivered. The rtt is that
+	// of the newest in the latest ACK, so that a late segment makes us wait for others like it.
 	order sendOrder
 	rtt   time.Duration
+	timed bool // this ACK has set rtt
 	// highest is the furthest record delivered, and priorHighest the same before this ACK.
 	highest, priorHighest int
 
@@ -32,8 +34,11 @@ func (k *rack) onDelivered(r *record, i int, rtt, minRTT time.Duration) {
 	} else if rtt < minRTT {
 		return // too soon to be for the retransmission
 	}
+	if !k.timed || rtt < k.rtt {
+		k.rtt, k.timed = rtt, true
+	}
 	if r.order.after(k.order) {
-		k.order, k.rtt = r.order, rtt
+		k.order = r.order
 	}
 }
 
@@ -64,7 +69,7 @@ func (c *Conn) reorderWindow() time.Duration {
 
 // recoverByTime handles one ACK (sections 6.2 and 7.4).
 func (c *Conn) recoverByTime(now time.Duration, seg *segment, d *delivery, repeated bool) {
-	c.rack.priorHighest = c.rack.highest
+	c.rack.priorHighest, c.rack.timed = c.rack.highest, false
 	if c.rack.probeEnd != 0 {
 		c.checkTailProbe(now, d, repeated && seg.options.SACKCount == 0)
 	}

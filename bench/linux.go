@@ -122,7 +122,10 @@ func compareLinks(linux *guest, tableName string, rows []linkRow) *table {
 type estimate struct{ mean, margin float64 }
 
 func estimateOf(m measure, outcomes []outcome) estimate {
-	values := each(outcomes, func(o outcome) float64 { return o[m] })
+	return estimateFrom(each(outcomes, func(o outcome) float64 { return o[m] }))
+}
+
+func estimateFrom(values []float64) estimate {
 	mean, deviation := stat.MeanStdDev(values, nil)
 	n := float64(len(values))
 	return estimate{mean, distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * deviation / math.Sqrt(n)}

@@ -47,6 +47,7 @@ var parts = []part{
 	{"sweeps", publishSweeps, 1, false},
 	{"hunts", publishHunts, 1, false},
 	{"papers", publishPapers, 1, false},
+	{"referee", referee, 5, false},
 }
 
 var (
@@ -54,11 +55,11 @@ var (
 	write     = flag.Bool("write", false, "also rewrite the tables in docs/results")
 	roundsSet = flag.Int("rounds", 0, "the runs behind each figure (default: the part's own number)")
 	duration  = flag.Duration("time", 0, "the length of each measurement in the stack and shell parts (default: the part's own)")
-	only      = flag.String("peers", "", "in the stack, rates, linux, tools and sweeps parts, run only what has one of these comma-separated `words` in its name")
+	only      = flag.String("peers", "", "in the stack, rates, linux, tools, sweeps and referee parts, run only what has one of these comma-separated `words` in its name")
 	profile   = flag.String("profile", "", "write the CPU profile of the last stack process to this `file`")
 	kneePath  = flag.String("knee", "", "measure this `program` in place of a fresh build")
-	keep      = flag.String("keep", "", "keep the runs of Linux and of sweeps in this `folder`, and use those that are there")
-	reproPath = flag.String("repro", "../knee-repro", "the `folder` of knee repro, which the papers part reads")
+	keep      = flag.String("keep", "", "keep the runs of Linux, ns-2 and sweeps in this `folder`, and use those that are there")
+	reproPath = flag.String("repro", "../knee-repro", "the `folder` of knee repro, which the papers and referee parts read")
 
 	rounds  int    // of the part that is running
 	scratch string // a folder that is removed at the end

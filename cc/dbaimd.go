@@ -10,6 +10,9 @@
 //     backoff cost no γ, which would count them twice.
 //   - A wrong initial minRTT is held until the first backoff; otherwise the
 //     first sample on an empty path would correct it.
+//
+// form=linux has the arithmetic of Linux 2.6.23, in which the thesis's flows ran. A window of w
+// is whole, grows after w+1 ACKs, and is rounded down at a backoff. It matters where windows are small.
 
 package cc
 
@@ -30,6 +33,7 @@ func init() {
 			algo.Flag("filtered", false, "Back off on the smoothed delay, and take γ off the window for each delayed packet"),
 			algo.Number("gain", "ratio", defaultFilterGain, 0.001, 1, "Weight of a new sample in the filtered delay"),
 			algo.Number("gamma", "segments", 0, 0, 1, "γ of the filtered form; 0 selects 1-β"),
+			formParam("a window of whole segments, as in the thesis's kernel"),
 		}, adaptiveBackoffParams()...),
 		Check: func(args algo.Args) error {
 			if !args.Flag("filtered") && (args.Number("gain") != defaultFilterGain || args.Number("gamma") > 0) {
@@ -43,6 +47,7 @@ func init() {
 				threshold: args.Duration("threshold"),
 				htcp:      args.Choice("increase") == "htcp",
 				filtered:  args.Flag("filtered"),
+				whole:     linuxForm(args),
 				gain:      args.Number("gain"),
 				gamma:     args.Number("gamma"),
 			}
@@ -54,13 +59,14 @@ const defaultFilterGain = 0.125
 
 type dbaimd struct {
 	Base
-	backoff        adaptiveBackoff
-	threshold      time.Duration // τ0
-	htcp, filtered bool
-	gain, gamma    float64
+	backoff               adaptiveBackoff
+	threshold             time.Duration // τ0
+	htcp, filtered, whole bool
+	gain, gamma           float64
 
 	delay       time.Duration // τ
 	gammaSum    float64       // Sγ
+	earned      float64       // toward the next whole segment
 	epoch       growthClock   // since the last backoff
 	gate        roundGate
 	cutForDelay bool // the gate was shut by delay, not by loss
@@ -87,8 +93,24 @@ func (d *dbaimd) OnAck(a *Ack) {
 		if d.htcp {
 			alpha *= htcpIncrease(d.epoch.elapsed)
 		}
-		d.Grow(a.Credit, alpha)
+		d.grow(a.Credit, alpha)
 	}
+}
+
+func (d *dbaimd) grow(credit, alpha float64) {
+	if !d.whole {
+		d.Grow(credit, alpha)
+	} else if d.earned += alpha * d.SlowStart(credit); d.earned >= d.Cwnd+1 {
+		d.Cwnd, d.earned = d.Cwnd+1, 0
+	}
+}
+
+// backedOff returns what a backoff leaves of a window.
+func (d *dbaimd) backedOff(window float64) float64 {
+	if d.earned = 0; d.whole {
+		return keptWhole(window, d.backoff.backOff())
+	}
+	return d.backoff.backOff() * window
 }
 
 func (d *dbaimd) onSample(a *Ack, floor float64) {
@@ -101,7 +123,7 @@ func (d *dbaimd) onSample(a *Ack, floor float64) {
 	switch {
 	case d.gate.shut:
 	case d.delay > d.threshold:
-		d.SetWindow(min(max(d.backoff.backOff()*(d.Cwnd+d.gammaSum), floor), d.Cwnd))
+		d.SetWindow(min(max(d.backedOff(d.Cwnd+d.gammaSum), floor), d.Cwnd))
 		d.gate.close(a)
 		d.gammaSum, d.cutForDelay = 0, true
 		d.epoch.restart(a.Now)
@@ -128,7 +150,7 @@ func (d *dbaimd) OnCongestion(c Congestion) {
 	if d.gate.shut && d.cutForDelay {
 		d.Reduce(d.Cwnd) // this round has had its backoff
 	} else {
-		d.Reduce(d.backoff.backOff() * d.Cwnd)
+		d.Reduce(d.backedOff(d.Cwnd))
 	}
 	d.gammaSum, d.cutForDelay = 0, false
 	d.epoch.restart(c.Now)

@@ -25,7 +25,7 @@ scenario:
       cc: $(controller)delta=$delta,initial_min_rtt=$(wrong)ms
       ack: every
       tcp: &linux {recovery: sack, initial_window: 3, byte_counting: acks, sync_option: false, tso: off}
-    - {if: $browsing, type: web, load: $(mbit / 10)mbit, extra_rtt: $extra, cc: dbaimd, ack: every, tcp: *linux}
+    - {if: $browsing, type: web, load: $(mbit / 10)mbit, extra_rtt: $extra, cc: "dbaimd:form=linux", ack: every, tcp: *linux}
 
 vars:
   seconds: 300
@@ -35,7 +35,7 @@ vars:
   spread: 30
   gap: 0
   extra: 0ms..180ms
-  controller: "dbaimd:"
+  controller: "dbaimd:form=linux,"
   wrong: 0
   too_large: $(round(uniform(350, 450)))
   browsing: false

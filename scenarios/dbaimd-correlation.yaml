@@ -18,7 +18,7 @@ scenario:
     - count: $n
       start: 0ms..20ms
       extra_rtt: 0ms..180ms
-      cc: $cc
+      cc: '$(cc == "dbaimd" ? "dbaimd:form=linux" : cc)'
       ack: every
       tcp: {recovery: sack, initial_window: 3, byte_counting: acks, sync_option: false, tso: off}
       trace: true

@@ -19,7 +19,7 @@ scenario:
     - count: $n
       start: 0ms..20ms
       extra_rtt: $extra
-      cc: $cc
+      cc: '$(cc == "dbaimd" ? "dbaimd:form=linux" : cc)'
       ack: $ack
       tcp: {recovery: sack, initial_window: 3, byte_counting: acks, sync_option: false, tso: $tso, rtt_source: $source,
             mss: $(packet - 40)}
@@ -32,7 +32,7 @@ grid:
     dbaimd: {cc: dbaimd}
     reno: {cc: reno}
     # The control for fairness: a threshold that no delay reaches, which leaves the backoff for loss.
-    dbaimd-deaf: {cc: "dbaimd:threshold=60s"}
+    dbaimd-deaf: {cc: "dbaimd:form=linux,threshold=60s"}
     dbaimd-delayed-tso: {cc: dbaimd, ack: "delayed:timeout=90ms", tso: bounded}
     # The control for delayed ACKs and TSO: Linux as it was before the changes of chapter 5.
     dbaimd-unfixed: {cc: dbaimd, ack: "delayed:timeout=90ms", tso: greedy, source: oldest}

@@ -47,7 +47,7 @@ grid:
     ghstcp: {cc: ghstcp, recovery: reno}      # case 4
     ghstcp-sack: {cc: ghstcp, recovery: sack} # case 5
   delay: [25, 50, 100]
-seeds: 3
+seeds: 10
 
 cases:
   paper: {}

@@ -67,7 +67,7 @@ grid:
     reno: {cc: reno}
     sack-ared-ecn: {cc: reno, recovery: sack, ecn: true, queue: limit 340 aqm $ared}
     sync: {cc: "sync:floor=0s,drift=ignore"}
-seeds: 3
+seeds: 10
 
 cases:
   one:

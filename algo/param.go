@@ -32,6 +32,7 @@ type value struct {
 	name   string
 	number float64
 	text   string
+	given  bool
 }
 
 // Number declares a real parameter that lies between low and high, inclusive.
@@ -107,6 +108,9 @@ func (a Args) get(name string) *value {
 	}
 	panic("algo: parameter " + name + " was not declared")
 }
+
+// Given reports whether a parameter was set, and does not just have its default.
+func (a Args) Given(name string) bool { return a.get(name).given }
 
 // Number returns a parameter declared with Number.
 func (a Args) Number(name string) float64 { return a.get(name).number }

@@ -160,7 +160,7 @@ func (a *Algorithm[T]) parseArgs(settings string) (Args, error) {
 		if err != nil {
 			return Args{}, fmt.Errorf("%s=%q: %w, as in %s:%s=%s", p.Name, text, err, a.Name, p.Name, p.Default)
 		}
-		v.name = p.Name
+		v.name, v.given = p.Name, ok
 		values[i] = v
 	}
 	return Args{values}, nil

@@ -45,6 +45,8 @@ func repeated(t trial, rtt time.Duration, controllers []string) (trials []trial)
 func runInKnee(trials []trial) (outcomes []outcome) {
 	for _, t := range trials {
 		switch {
+		case t.Script != "":
+			outcomes = append(outcomes, simulateScript(t))
 		case t.Tools:
 			outcomes = append(outcomes, runToolsInShell(t))
 		case len(t.Flows) > 0:
@@ -138,7 +140,9 @@ func (e estimate) String() string {
 }
 
 // against adds the difference from Linux, in bold if it is beyond the tolerance.
-func (e estimate) against(linux estimate) string {
+func (e estimate) against(linux estimate) string { return e.within(tolerance, linux) }
+
+func (e estimate) within(tolerance float64, linux estimate) string {
 	change := e.mean/linux.mean - 1
 	switch {
 	case e.mean == linux.mean || math.Abs(change) < 0.005:

@@ -39,6 +39,8 @@ func runGuest() {
 	for _, t := range trials {
 		n := newGuestNetwork(t)
 		switch {
+		case t.Script != "":
+			outcomes = append(outcomes, n.runScript(t))
 		case t.Tools:
 			outcomes = append(outcomes, n.runTools())
 		case len(t.Flows) > 0:
@@ -55,6 +57,9 @@ func runGuest() {
 
 func modulesFor(t trial) []string {
 	modules := []string{"veth", "sch_netem"}
+	if t.Script != "" {
+		modules = append(modules, strings.Fields("ifb sch_ingress sch_tbf sch_htb sch_codel sch_red cls_u32 act_mirred act_police")...)
+	}
 	for _, qdisc := range t.Qdiscs {
 		modules = append(modules, "sch_"+strings.Fields(qdisc)[0])
 	}
@@ -81,9 +86,9 @@ func newGuestNetwork(t trial) *guestNetwork {
 	n := &guestNetwork{router: must(tun.NewNamespace())}
 	configure(n.router, "/proc/sys/net/ipv4/ip_forward=1")
 	n.receiver = n.addHost(0, t.Settings)
-	script := "qdisc add dev host0 root handle 1: " + t.Qdiscs[0] + "\n"
-	for _, child := range t.Qdiscs[1:] {
-		script += "qdisc add dev host0 parent 1:1 " + child + "\n"
+	var script string
+	for i, qdisc := range t.Qdiscs {
+		script += "qdisc add dev host0 " + []string{"root handle 1: ", "parent 1:1 "}[i] + qdisc + "\n"
 	}
 	for i := range max(len(t.Flows), 1) {
 		n.senders = append(n.senders, n.addHost(i+1, t.Settings))
@@ -104,8 +109,10 @@ func (n *guestNetwork) setRTT(sender int, rtt time.Duration) {
 		netlink.NetemQdiscAttrs{Latency: uint32(rtt.Microseconds()), Limit: 100_000})))
 }
 
-func (n *guestNetwork) bottleneck() *netlink.QdiscStatistics {
-	return must(n.control.QdiscList(n.devices[0]))[0].Attrs().Statistics
+func (n *guestNetwork) bottleneck() *netlink.QdiscStatistics { return n.statistics(0) }
+
+func (n *guestNetwork) statistics(device int) *netlink.QdiscStatistics {
+	return must(n.control.QdiscList(n.devices[device]))[0].Attrs().Statistics
 }
 
 // addHost joins a new namespace, as 198.19.number.2, to the router's device hostNUMBER.

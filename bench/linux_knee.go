@@ -26,7 +26,7 @@ func simulateFlows(t trial) outcome {
 	for _, f := range r.Flows {
 		goodputs = append(goodputs, f.Goodput)
 	}
-	return flowOutcome(goodputs, r.Links[0].QueuePackets, r.Links[0].Loss)
+	return flowOutcome(goodputs, r.Links[0].QueuePackets, r.Links[0].Loss, r.Flows[0].Acks/r.Flows[0].Segments)
 }
 
 // simulateProbes sends a trial's probes through the link model alone.

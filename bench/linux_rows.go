@@ -44,7 +44,7 @@ var controllerPaths = []path{
 	{"Alone", dropTail(50, "").lasting(80), 80 * time.Millisecond, nil, []measure{goodput, queue}},
 	{"Lossy", dropTail(50, " loss 1%").lasting(120), 80 * time.Millisecond, nil, []measure{goodput}},
 	{"Beside CUBIC", dropTail(50, "").lasting(120), 80 * time.Millisecond, []string{"cubic"}, []measure{share}},
-	{"The same, exact timing", dropTail(50, "").lasting(120).exact(), 80 * time.Millisecond, []string{"cubic"}, []measure{share}},
+	{"The same, exact timing", dropTail(50, "").lasting(120).with("--timing", "exact"), 80 * time.Millisecond, []string{"cubic"}, []measure{share}},
 }
 
 // A linkRow sends TCP flows, or else probes, through one link.
@@ -67,6 +67,7 @@ var linkRows = []linkRow{
 	netem("rate 20mbit delay 20ms 5ms", meanDelay, spread, reordered),
 	netem("loss 5%", loss, burst),
 	netem("loss 5% 25%", loss),
+	probed("The same, pasted", pasted("netem loss 5% 25%"), loss),
 	netem("loss gemodel 2% 30%", loss, burst),
 	netem("loss gemodel 2% 20% 70% 1%", loss, burst),
 	netem("loss state 2% 30% 20% 40% 1%", loss, burst),
@@ -90,8 +91,9 @@ var linkRows = []linkRow{
 	loaded("`pie`, four Reno flows", pie, fourReno, goodput, queue, loss),
 	loaded("`pie:form=linux`, four Reno flows", linuxPIE, fourReno, goodput, queue, loss),
 	loaded("`red:weight=0.0625`, four Reno flows", quickRED, fourReno, goodput, queue, loss),
-	loaded("`codel:ce_threshold=5ms,target=100ms`, one DCTCP flow", stepMarking, []string{"dctcp"}, goodput, queue),
-	loaded("The same, two DCTCP flows", stepMarking, []string{"dctcp", "dctcp"}, goodput, queue, share),
+	loaded("`codel:ce_threshold=5ms,target=100ms`, one DCTCP flow", classicEcho, []string{"dctcp"}, goodput, queue, ackRatio),
+	loaded("The same, but knee's DCTCP has Accurate ECN", stepMarking, []string{"dctcp"}, queue, ackRatio),
+	loaded("Two DCTCP flows", classicEcho, []string{"dctcp", "dctcp"}, goodput, queue, share),
 	loaded("`limit 50 loss 1%`, one DCTCP flow", dropTail(50, " loss 1%"), []string{"dctcp"}, goodput),
 }
 
@@ -100,8 +102,6 @@ var toolRows = []linkRow{
 	underTools("tbf rate 10mbit burst 32kb latency 50ms"),
 	underTools("netem slot 2ms 8ms packets 8 limit 100"),
 	underTools("netem rate 10mbit delay 10ms 5ms limit 100"),
-	// netem's limit also counts the ten or so packets that are in the delay.
-	underTools("netem rate 10mbit delay 10ms 5ms limit 100").against("rate 10mbit delay 10ms 5ms ordered limit 90"),
 }
 
 var (
@@ -114,6 +114,8 @@ var (
 	red      = redWith("0.001953125", "110")
 	// A target so high leaves only the threshold at work.
 	stepMarking = managed("codel:ce_threshold=5ms,target=100ms", "codel limit 1000 ecn ce_threshold 5ms target 100ms")
+	// The guest has no Accurate ECN.
+	classicEcho = stepMarking.with("--cc", "dctcp:accurate=false")
 	// With the smaller weight, Linux's connections time out.
 	quickRED = redWith("0.0625", "25")
 )
@@ -145,8 +147,9 @@ func (t trial) lasting(seconds int) trial {
 	return t
 }
 
-func (t trial) exact() trial {
-	t.Flags = []string{"--timing", "exact"}
+// with gives knee run some flags.
+func (t trial) with(flags ...string) trial {
+	t.Flags = flags
 	return t
 }
 
@@ -170,12 +173,6 @@ func underTools(qdisc string) linkRow {
 	t := pasted(qdisc)
 	t.Tools = true
 	return linkRow{name: "`" + qdisc + "`", trial: t, measures: []measure{goodput, idlePing, loadedPing}}
-}
-
-// against gives knee another link than Linux.
-func (r linkRow) against(link string) linkRow {
-	r.name, r.trial.Link = "The same, against `"+link+"`", link
-	return r
 }
 
 // netem gives both sides the same words.

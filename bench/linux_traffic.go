@@ -84,7 +84,7 @@ func (n *guestNetwork) runFlows(t trial) outcome {
 	}
 
 	sleepUntil(t.Warmup)
-	before, goodputs := n.bottleneck(), make([]float64, len(t.Flows))
+	before, acksBefore, goodputs := n.bottleneck(), n.statistics(1).Basic.Packets, make([]float64, len(t.Flows))
 	for i := range goodputs {
 		goodputs[i] = received(i)
 	}
@@ -98,7 +98,7 @@ func (n *guestNetwork) runFlows(t trial) outcome {
 	for i := range goodputs {
 		goodputs[i] = 8 * (received(i) - goodputs[i]) / measured.Seconds()
 	}
-	after := n.bottleneck()
+	after, acks := n.bottleneck(), float64(n.statistics(1).Basic.Packets-acksBefore)
 	dropped, sent := float64(after.Queue.Drops-before.Queue.Drops), float64(after.Basic.Packets-before.Basic.Packets)
 
 	sockets := append(senders, receivers...)
@@ -109,42 +109,61 @@ func (n *guestNetwork) runFlows(t trial) outcome {
 	for _, fd := range sockets {
 		check(unix.Close(fd))
 	}
-	return flowOutcome(goodputs, waiting/queueSamples, dropped/(dropped+sent))
+	return flowOutcome(goodputs, waiting/queueSamples, dropped/(dropped+sent), acks/sent)
 }
+
+const udpHeaders, drain = 28, 10 * time.Second
 
 // runProbes sends all the probes, and then reads when the kernel received each.
 func (n *guestNetwork) runProbes(t trial) outcome {
-	const headers, drain = 28, 10 * time.Second
 	address := &unix.SockaddrInet4{Addr: receiverAddr, Port: port}
 	sender, receiver := openSocket(n.senders[0], unix.SOCK_DGRAM), openSocket(n.receiver, unix.SOCK_DGRAM|unix.SOCK_NONBLOCK)
 	defer unix.Close(sender)
 	defer unix.Close(receiver)
-	check(unix.SetsockoptInt(receiver, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, 64<<20))
-	check(unix.SetsockoptInt(receiver, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS, 1))
+	keepArrivals(receiver)
 	check(unix.Bind(receiver, address))
 
-	start := time.Now().Add(time.Second)
-	payload, stamp := make([]byte, probeSize-headers), make([]byte, unix.CmsgSpace(16))
-	within(n.senders[0], func() {
-		check(unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0)) // for this thread
+	start, payload := time.Now().Add(time.Second), make([]byte, probeSize-udpHeaders)
+	withoutSlack(n.senders[0], func() {
 		for number := range probeCount {
-			due := unix.NsecToTimespec(start.Add(time.Duration(number) * t.ProbeGap).UnixNano())
-			repeat(func() (int, error) { return 0, unix.ClockNanosleep(unix.CLOCK_REALTIME, unix.TIMER_ABSTIME, &due, nil) })
+			sleepExactly(start.Add(time.Duration(number) * t.ProbeGap))
 			binary.BigEndian.PutUint32(payload, uint32(number))
 			check(unix.Sendto(sender, payload, 0, address))
 		}
 	})
 	time.Sleep(drain)
+	return t.probeOutcome(readArrivals(receiver, 0, start))
+}
 
-	var arrivals []arrival
+// withoutSlack runs f in a namespace, on a thread whose sleeps end on time.
+func withoutSlack(space *tun.Namespace, f func()) {
+	within(space, func() {
+		check(unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0))
+		f()
+	})
+}
+
+func sleepExactly(until time.Time) {
+	due := unix.NsecToTimespec(until.UnixNano())
+	repeat(func() (int, error) { return 0, unix.ClockNanosleep(unix.CLOCK_REALTIME, unix.TIMER_ABSTIME, &due, nil) })
+}
+
+func keepArrivals(fd int) {
+	check(unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, 64<<20))
+	check(unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS, 1))
+}
+
+// readArrivals empties a socket whose datagrams have their number at an offset.
+func readArrivals(fd, offset int, start time.Time) (arrivals []arrival) {
+	head, stamp := make([]byte, offset+4), make([]byte, unix.CmsgSpace(16))
 	for {
-		_, _, _, _, err := unix.Recvmsg(receiver, payload[:4], stamp, 0)
+		_, _, _, _, err := unix.Recvmsg(fd, head, stamp, 0)
 		if errors.Is(err, unix.EAGAIN) {
-			return t.probeOutcome(arrivals)
+			return arrivals
 		}
 		check(err)
 		var at unix.Timespec
 		must(binary.Decode(stamp[unix.CmsgLen(0):], binary.NativeEndian, &at))
-		arrivals = append(arrivals, arrival{int(binary.BigEndian.Uint32(payload)), time.Unix(at.Unix()).Sub(start)})
+		arrivals = append(arrivals, arrival{int(binary.BigEndian.Uint32(head[offset:])), time.Unix(at.Unix()).Sub(start)})
 	}
 }

@@ -13,6 +13,9 @@ type trial struct {
 	Seed   uint64
 	Link   string   `json:"-"` // the bottleneck in knee's words
 	Qdiscs []string // the same in tc's: the root, then perhaps its child
+	// Script takes the place of both, and runs in the place On.
+	Script string `json:",omitempty"`
+	On     place  `json:",omitempty"`
 
 	// The traffic is TCP flows, a stream of probes, or that of ping and iperf3.
 	Flows            []flow
@@ -67,24 +70,26 @@ const (
 	share      measure = "share"
 	queue      measure = "queue, packets"
 	loss       measure = "loss, %"
+	ackRatio   measure = "ACKs for each packet"
 	burst      measure = "losses in a row"
 	meanDelay  measure = "delay, ms"
 	spread     measure = "its deviation, ms"
 	reordered  measure = "out of order, %"
 	duplicated measure = "duplicates, %"
 	idlePing   measure = "ping, ms"
+	probedPing measure = "ping beside the probes, ms"
 	loadedPing measure = "ping beside iperf3, ms"
 )
 
 type outcome map[measure]float64
 
-// flowOutcome takes each flow's goodput in bits per second. The share is the first flow's.
-func flowOutcome(goodputs []float64, meanQueue, lossRatio float64) outcome {
+// flowOutcome takes each flow's goodput in bits per second. The share and the ACKs are the first flow's.
+func flowOutcome(goodputs []float64, meanQueue, lossRatio, acksPerPacket float64) outcome {
 	var total float64
 	for _, g := range goodputs {
 		total += g
 	}
-	return outcome{goodput: total / 1e6, share: goodputs[0] / total, queue: meanQueue, loss: 100 * lossRatio}
+	return outcome{goodput: total / 1e6, share: goodputs[0] / total, queue: meanQueue, loss: 100 * lossRatio, ackRatio: acksPerPacket}
 }
 
 // An arrival is of the probe that was sent at number·ProbeGap.

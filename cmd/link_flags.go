@@ -23,7 +23,7 @@ type linkFlags struct {
 	seed                                         uint64
 	mtu                                          int
 	noOffload, force                             bool
-	// fromSubscriber says that the forward direction is the upload of a named link.
+	// fromSubscriber says that the forward direction leaves the host that a named link or a pasted script is for.
 	fromSubscriber bool
 }
 
@@ -47,17 +47,18 @@ func (f *linkFlags) parse(c *cobra.Command) (config bridge.Config, err error) {
 	if !c.Flags().Changed("link") {
 		return config, withExample(c, errors.New("--link is missing"))
 	}
-	forward, err := f.read(f.forward)
+	shared := !c.Flags().Changed("reverse-link")
+	forward, err := f.read(f.forward, shared)
 	if err != nil {
 		return config, fmt.Errorf("--link: %w", err)
 	}
-	reverse, shared := forward, !c.Flags().Changed("reverse-link")
+	reverse := forward
 	if !shared {
-		if reverse, err = f.read(f.reverse); err != nil {
+		if reverse, err = f.read(f.reverse, shared); err != nil {
 			return config, fmt.Errorf("--reverse-link: %w", err)
 		}
 	}
-	config.Forward, config.Reverse = forward.Forward, reverse.Reverse
+	config.Forward, config.Reverse = scenario.Directions(forward, reverse, shared)
 	printNotices(c.ErrOrStderr(), append(scenario.LinkNotices(forward, reverse, shared), scenario.DifferenceNotice(forward, reverse)...)...)
 	if _, _, err := config.Forward.Limit(config.Reverse); err != nil {
 		return config, fmt.Errorf("--link: %w", err)
@@ -79,9 +80,9 @@ func (f *linkFlags) outputs(config *bridge.Config) outputs {
 	return outputs{packetLog: f.packetLog, force: f.force, inputs: append(config.Forward.TraceFiles(), config.Reverse.TraceFiles()...)}
 }
 
-func (f *linkFlags) read(text string) (emu.Reading, error) {
+func (f *linkFlags) read(text string, shared bool) (emu.Reading, error) {
 	r, err := emu.ReadLink(text)
-	if r.Name != "" && f.fromSubscriber {
+	if r.Inbound && f.fromSubscriber && (shared || !r.OneWay) {
 		r.Forward, r.Reverse = r.Reverse, r.Forward
 	}
 	return r, err

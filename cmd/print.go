@@ -84,6 +84,8 @@ func printReading(w io.Writer, r emu.Reading) {
 	notes := scenario.LinkNotices(r, r, true)
 	if r.Name != "" {
 		notes = append(notes, "forward is the download; in knee shell, the download goes towards the command")
+	} else if r.Inbound {
+		notes = append(notes, "forward leads into the host; in knee shell, it goes towards the command")
 	}
 	for _, spec := range []emu.LinkSpec{r.Forward, r.Reverse} {
 		if warning := spec.Warning(); warning != "" && !strings.Contains(strings.Join(notes, ""), warning) {

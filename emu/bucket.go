@@ -10,6 +10,13 @@ type bucket struct {
 	rate    float64
 	burst   int64
 	framing framing
+	// overdraws lets any packet pass while the bucket is not in debt, as htb does.
+	overdraws bool
+}
+
+// neverHolds reports whether a packet needs more tokens than the bucket can have.
+func (b *bucket) neverHolds(size int) bool {
+	return b.rate > 0 && !b.overdraws && int64(b.framing.cost(size)) > b.burst
 }
 
 // tokens is the state of a bucket. It counts what is missing, so it starts full.
@@ -29,6 +36,9 @@ func (t *tokens) ready(b *bucket, now time.Duration, size int) time.Duration {
 }
 
 func (t *tokens) lacking(b *bucket, size int) float64 {
+	if b.overdraws {
+		return t.missing - float64(b.burst)
+	}
 	return t.missing - float64(max(b.burst-int64(b.framing.cost(size)), 0))
 }
 

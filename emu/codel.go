@@ -16,6 +16,7 @@ var codelParams = []algo.Param{
 	algo.Duration("interval", 100*time.Millisecond, time.Microsecond, time.Minute, "how long the delay must stay above target; about the longest RTT"),
 	ecnParam,
 	algo.Duration("ce_threshold", 0, 0, time.Minute, "queueing delay beyond which every ECN-capable packet is marked, as DCTCP needs; 0s is off"),
+	algo.Choice("ce_for", []string{"all", "l4s"}, "the packets that ce_threshold marks: every ECN-capable one, or only ECT(1)"),
 }
 
 func init() {
@@ -48,13 +49,14 @@ func (c *codel) AppendGauges(dst []algo.Gauge) []algo.Gauge {
 type codelLaw struct {
 	target, interval time.Duration
 	ceThreshold      time.Duration
-	ecn              bool
+	ecn, ceOnlyL4S   bool
 	largestPacket    int
 }
 
 func newCodelLaw(args algo.Args) codelLaw {
 	return codelLaw{
 		target: args.Duration("target"), interval: args.Duration("interval"), ceThreshold: args.Duration("ce_threshold"), ecn: args.Flag("ecn"),
+		ceOnlyL4S: args.Choice("ce_for") == "l4s",
 	}
 }
 
@@ -67,7 +69,7 @@ type codelState struct {
 // dequeue returns the packet to send, and the bytes that left the FIFO with it.
 func (c *codelLaw) dequeue(now time.Duration, q *Queue, fifo *FIFO, s *codelState) (p *Packet, removed int) {
 	p, removed = c.control(now, q, fifo, s)
-	if c.ceThreshold > 0 && p != nil && now-p.Queued() > c.ceThreshold && p.codePoint() != wire.CE { // RFC 8290 section 5.2.7
+	if c.ceThreshold > 0 && p != nil && now-p.Queued() > c.ceThreshold && p.codePoint() != wire.CE && (p.IsL4S() || !c.ceOnlyL4S) { // RFC 8290 section 5.2.7
 		q.Mark(p)
 	}
 	return p, removed

@@ -27,6 +27,8 @@ func (l *delayLine) push(now, due time.Duration, p *Packet) {
 	l.inOrder.push(timed{due, p})
 }
 
+func (l *delayLine) len() int { return l.inOrder.len() + l.overtakers.count }
+
 // pop removes the packet that is due at l.next.
 func (l *delayLine) pop() *Packet {
 	var p *Packet

@@ -72,7 +72,7 @@ func newDirection(n *Network, index int, link Link) (*direction, error) {
 		return rand.New(rand.NewPCG(mix(seed, purpose), mix(uint64(index), purpose)))
 	}
 	d := &direction{net: n, index: index, from: link.From, to: link.To, spec: spec, scheduled: Never, logging: config.Log != nil}
-	d.queue = Queue{direction: d, maxPackets: packets, maxBytes: bytes, random: stream(queueStream)}
+	d.queue = Queue{direction: d, maxPackets: packets, maxBytes: bytes, pooled: spec.hold > 0 || spec.linux, random: stream(queueStream)}
 	d.impairments = impairments{losses: stream(lossStream), damage: stream(damageStream), jitter: stream(jitterStream)}
 	d.line, d.lastDue = newDelayLine(config.Start), config.Start
 	d.sender = transmitter{free: config.Start, trace: spec.trace, start: config.Start, credit: opportunityBytes}

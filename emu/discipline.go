@@ -36,7 +36,8 @@ var ecnParam = algo.Flag("ecn", true, "mark ECN-capable packets instead of dropp
 // A Queue is a Discipline's view of its link. It keeps the totals; the discipline keeps the packets.
 type Queue struct {
 	packets, bytes       int
-	maxPackets, maxBytes int // one is 0
+	maxPackets, maxBytes int  // one is 0
+	pooled               bool // the limit counts more than the packets that wait
 	now                  time.Duration
 	direction            *direction
 	random               *rand.Rand
@@ -53,10 +54,33 @@ func (q *Queue) Overfull() bool { return q.exceeds(0, 0) }
 
 // exceeds reports whether the queue would be past its limit with so much more in it.
 func (q *Queue) exceeds(packets, bytes int) bool {
+	if q.pooled {
+		return q.exceedsPooled(q.packets+packets, q.bytes+bytes)
+	}
 	if q.maxBytes > 0 {
 		return q.bytes+bytes > q.maxBytes && q.packets+packets > 1
 	}
 	return q.packets+packets > q.maxPackets
+}
+
+// exceedsPooled is exceeds for the words hold and form linux, given all that would wait.
+func (q *Queue) exceedsPooled(packets, bytes int) bool {
+	const ethernetHeader = 14
+	d := q.direction
+	if hold := d.spec.hold; hold > 0 && packets+d.line.len() > hold {
+		return true
+	}
+	if d.spec.linux {
+		// Linux's tbf leaves a packet in its FIFO until there are tokens for it.
+		if s := d.shaping; s != nil && d.discipline == nil && s.nextPaid > q.now {
+			packets, bytes = packets+1, bytes+s.nextSize
+		}
+		bytes += packets * min(max(d.phase.narrowestFraming().overhead, 0), ethernetHeader)
+	}
+	if q.maxBytes > 0 {
+		return bytes > q.maxBytes && packets > 1
+	}
+	return packets > q.maxPackets
 }
 
 // Rate returns the link's present rate in bits per second, as LinkSpec.Rate counts it, or 0 if it has none.

@@ -10,6 +10,9 @@ package emu
 //   - The packet being sent counts toward the length below which the ramp does not mark.
 //   - In overload every L4S packet that is not dropped is marked, as the text says. Line 8h
 //     of figure 7 would also add more than 1 to the count that chooses the drops.
+//
+// form=linux is sch_dualpi2. It has other defaults, chooses packets at random, and
+// leaves them alone, except at the step, while fewer than two full ones wait.
 
 import (
 	"time"
@@ -30,21 +33,39 @@ func init() {
 			algo.Duration("ramp", 400*time.Microsecond, 0, time.Minute, "further delay over which that marking rises to every packet; 0s is a step"),
 			algo.Integer("min_packets", "packets", 1, 0, 1_000_000, "length up to which the L4S queue does not mark by itself"),
 			algo.Number("classic_share", "ratio", 0.0625, 0.001, 0.999, "part of the link that the classic queue gets while both hold packets"),
+			algo.Choice("form", []string{"rfc", "linux"}, "as in the RFC, or as Linux, whose defaults are threshold=1ms, ramp=0s, min_packets=0 and classic_share=0.1"),
 		},
-		New: func(args algo.Args) Discipline {
-			return &dualPI2{
-				target: args.Duration("target"), interval: args.Duration("interval"), threshold: args.Duration("threshold"), ramp: args.Duration("ramp"),
-				alpha: args.Number("alpha"), beta: args.Number("beta"), coupling: args.Number("coupling"),
-				minPackets: args.Integer("min_packets"), classicShare: args.Number("classic_share"),
-			}
-		},
+		New: newDualPI2,
 	})
+}
+
+func newDualPI2(args algo.Args) Discipline {
+	d := &dualPI2{
+		target: args.Duration("target"), interval: args.Duration("interval"), threshold: args.Duration("threshold"), ramp: args.Duration("ramp"),
+		alpha: args.Number("alpha"), beta: args.Number("beta"), coupling: args.Number("coupling"),
+		minPackets: args.Integer("min_packets"), classicShare: args.Number("classic_share"), linux: args.Choice("form") == "linux",
+	}
+	takesLinux := func(name string) bool { return d.linux && !args.Given(name) }
+	if takesLinux("threshold") {
+		d.threshold = time.Millisecond
+	}
+	if takesLinux("ramp") {
+		d.ramp = 0
+	}
+	if takesLinux("min_packets") {
+		d.minPackets = 0
+	}
+	if takesLinux("classic_share") {
+		d.classicShare = 0.1
+	}
+	return d
 }
 
 type dualPI2 struct {
 	target, interval, threshold, ramp   time.Duration
 	alpha, beta, coupling, classicShare float64
 	minPackets                          int
+	linux                               bool
 
 	queue                *Queue
 	l4s, classic         halfQueue
@@ -59,8 +80,11 @@ type halfQueue struct {
 	lastWait time.Duration
 }
 
-// recurs chooses packets evenly, with no random numbers.
-func (h *halfQueue) recurs(probability float64) bool {
+// chooses decides on the packet just taken from a queue. The RFC spreads the chosen ones evenly, with no random numbers.
+func (d *dualPI2) chooses(h *halfQueue, probability float64) bool {
+	if d.linux {
+		return d.queue.Bytes() >= 2*fullPacket && d.queue.Random().Float64() < probability
+	}
 	h.owed += probability
 	if h.owed <= 1 {
 		return false
@@ -97,10 +121,10 @@ func (d *dualPI2) Dequeue(now time.Duration) *Packet {
 		half.lastWait = now - p.Queued()
 		switch {
 		case half == &d.classic:
-			kept = !half.recurs(squared) || !overloaded && d.queue.Mark(p)
+			kept = !d.chooses(half, squared) || !overloaded && d.queue.Mark(p)
 		case overloaded:
-			kept = !half.recurs(squared) && d.queue.Mark(p)
-		case half.recurs(max(coupled, d.native())):
+			kept = !d.chooses(half, squared) && d.queue.Mark(p)
+		case d.linux && d.native() == 1 || d.chooses(half, max(coupled, d.native())):
 			d.queue.Mark(p)
 		}
 		if kept {

@@ -70,3 +70,23 @@ func TestCEThresholdMarksAndNeverDrops(t *testing.T) {
 		}
 	}
 }
+
+func TestCEThresholdCanSpareClassicPackets(t *testing.T) {
+	for ecn, want := range map[wire.ECN]uint64{wire.ECT0: 0, wire.ECT1: 7} {
+		if _, r := signals(t, "rate 12mbit aqm fq_codel:ce_threshold=2500us,ce_for=l4s", 10, 0, ecn); r.stats(time.Second).Marked != want {
+			t.Errorf("code point %d: %+v, want %d marks", ecn, r.stats(time.Second).Counters, want)
+		}
+	}
+}
+
+// An L4S packet waits 3 ms for the classic one that is being sent.
+func TestLinuxsDualPI2MarksALonePacketAtItsStep(t *testing.T) {
+	for params, want := range map[string]wire.ECN{"form=rfc": wire.ECT1, "form=linux": wire.CE, "form=linux,threshold=4ms": wire.ECT1} {
+		r := newRig(t, chain("rate 4mbit aqm dualpi2:"+params))
+		r.send(0, 0, fullSize)
+		r.send(0, 0, probe{to: 1, size: 1500, ecn: wire.ECT1})
+		if r.Advance(Never); r.arrivals[1].ecn != want {
+			t.Errorf("%s: it arrived with the code point %d, want %d", params, r.arrivals[1].ecn, want)
+		}
+	}
+}

@@ -24,13 +24,13 @@ func (s LinkSpec) String() string {
 	var unsaid phase // the settings that need no words
 	if s.trace != nil {
 		words = append(words, "trace", quote(s.trace.path))
-		add(s.trace.units != "", "units", quoteUnits(s.trace.units))
+		words = append(words, s.trace.options()...)
 	}
 	if d := s.delays; d != nil {
 		words = append(words, "delay trace", quote(d.path))
 		unsaid.delay = d.mean
 		add(d.step > 0, units.DurationText(d.step))
-		add(d.units != "", "units", quoteUnits(d.units))
+		words = append(words, d.options()...)
 	}
 	words = append(words, first.changesFrom(unsaid)...)
 	add(s.poisson, "poisson")
@@ -38,7 +38,9 @@ func (s LinkSpec) String() string {
 	add(s.mayReorder() && !s.ordered, "unordered")
 	add(s.ecn, "ecn")
 	add(s.limit != limit{}, "limit", s.limit.String())
+	add(s.hold > 0, "hold", strconv.Itoa(s.hold))
 	add(!s.aqm.IsZero(), "aqm", s.aqm.String())
+	add(s.linux, "form linux")
 	add(s.hasSeed, "seed", strconv.FormatUint(s.seed, 10))
 	add(len(words) == 0, "delay 0s")
 	for i := 1; i < len(s.phases); i++ {
@@ -81,13 +83,28 @@ func (s LinkSpec) Traces() (sentences []string) {
 		if t.rates != nil && t.rates.assumed {
 			sentence += "; units that it does not name are taken to be seconds and Mbit/s"
 		}
+		if t.rates != nil && t.rates.byEnds > 0 {
+			sentence += unevenRows(units.FormatRate(t.rates.byEnds))
+		}
 		sentences = append(sentences, sentence)
 	}
 	if d := s.delays; d != nil {
-		sentences = append(sentences, fmt.Sprintf("the trace of delays has a mean of %s one way, from %s to %s, and repeats every %s", units.FormatDuration(d.mean),
-			units.FormatDuration(time.Duration(slices.Min(d.delays))), units.FormatDuration(time.Duration(slices.Max(d.delays))), units.FormatDuration(d.period())))
+		sentence := fmt.Sprintf("the trace of delays has a mean of %s one way, from %s to %s, and repeats every %s", units.FormatDuration(d.mean),
+			units.FormatDuration(time.Duration(slices.Min(d.delays))), units.FormatDuration(time.Duration(slices.Max(d.delays))), units.FormatDuration(d.period()))
+		if d.halved {
+			sentence += "; its header names round trips, so each value is halved"
+		}
+		if d.byEnds > 0 {
+			sentence += unevenRows(units.FormatDuration(d.byEnds))
+		}
+		sentences = append(sentences, sentence)
 	}
 	return sentences
+}
+
+func unevenRows(otherMean string) string {
+	return "; that is if each time begins its row's interval, but if it ends it, as in Pensieve's files, the mean is " + otherMean +
+		": write stamps start or stamps end after the file's name"
 }
 
 // Warning says where the direction will not do what its words seem to say, or returns "".
@@ -110,7 +127,9 @@ func (p phase) changesFrom(old phase) (words []string) {
 	if p.rate != old.rate || p.framing != old.framing {
 		words = append(words, "rate", rateText(p.rate, p.framing))
 	}
-	if p.shaper != old.shaper {
+	if p.shaper != old.shaper && p.shaper.overdraws {
+		words = append(words, "htb", p.shaper.String())
+	} else if p.shaper != old.shaper {
 		words = append(words, "tbf", p.shaper.String())
 	}
 	if p.policer != old.policer {
@@ -139,6 +158,16 @@ func (p phase) changesFrom(old phase) (words []string) {
 	}
 	if p.state != old.state {
 		words = append(words, stateNames[p.state])
+	}
+	return words
+}
+
+func (f *traceFile) options() (words []string) {
+	if f.units != "" {
+		words = append(words, "units", quoteUnits(f.units))
+	}
+	if f.stamps != "" {
+		words = append(words, "stamps", f.stamps)
 	}
 	return words
 }

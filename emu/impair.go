@@ -9,19 +9,32 @@ import (
 type chance struct{ p, correlation float64 }
 
 // A coin draws by a chance. With the correlation's probability it repeats its
-// last outcome, and otherwise draws afresh. That keeps the mean at p, where
-// netem's mixing of random numbers turns "loss 1% 25%" into almost no loss.
-type coin struct{ tossed, last bool }
+// last outcome, and otherwise draws afresh. That keeps the mean at p.
+type coin struct {
+	tossed, last bool
+	blend        blend // under form linux
+}
 
-func (c *coin) toss(odds chance, random *rand.Rand) bool {
-	if odds.p == 0 {
+func (c *coin) toss(odds chance, random *rand.Rand, linux bool) bool {
+	switch {
+	case odds.p == 0:
 		c.tossed = false
 		return false
-	}
-	if !c.tossed || odds.correlation == 0 || random.Float64() >= odds.correlation {
+	case linux:
+		return c.blend.next(odds.correlation, random) < odds.p
+	case !c.tossed || odds.correlation == 0 || random.Float64() >= odds.correlation:
 		c.tossed, c.last = true, random.Float64() < odds.p
 	}
 	return c.last
+}
+
+// A blend is netem's correlated number from 0 to 1: a weighted mean of the last one and a
+// fresh one. It seldom nears either end, which turns "loss 1% 25%" into almost no loss.
+type blend struct{ offCentre float64 }
+
+func (b *blend) next(correlation float64, random *rand.Rand) float64 {
+	b.offCentre = correlation*b.offCentre + (1-correlation)*(random.Float64()-0.5)
+	return 0.5 + b.offCentre
 }
 
 // impairments is the state of a direction's random processes.
@@ -39,21 +52,22 @@ type impairments struct {
 const bypassRate = 1e9
 
 func (d *direction) impair(now time.Duration, p *Packet) {
-	state, phase := &d.impairments, d.phase
+	state, phase, linux := &d.impairments, d.phase, d.spec.linux
 	if phase.state == down {
 		d.drop(now, p, DropOutage)
 		return
 	}
-	if state.loss.next(&phase.loss, state.losses) && (!d.spec.ecn || !d.mark(now, p)) {
+	if state.loss.next(&phase.loss, state.losses, linux) && (!d.spec.ecn || !d.mark(now, p)) {
 		d.drop(now, p, DropLoss)
 		return
 	}
-	if phase.policer.rate > 0 && !d.conforms(now, p) {
+	tooLarge := linux && (phase.shaper.neverHolds(p.Size) || phase.policer.neverHolds(p.Size))
+	if tooLarge || phase.policer.rate > 0 && !d.conforms(now, p) {
 		d.drop(now, p, DropOverflow)
 		return
 	}
 	var twin *Packet
-	if state.duplicate.toss(phase.duplicate, state.damage) {
+	if state.duplicate.toss(phase.duplicate, state.damage, linux) {
 		twin = d.net.duplicate(p)
 		d.counters.Duplicated++
 		d.log(now, EventDuplicate, twin)
@@ -66,19 +80,34 @@ func (d *direction) impair(now time.Duration, p *Packet) {
 
 func (d *direction) corruptAndEnqueue(now time.Duration, p *Packet) {
 	state := &d.impairments
-	if state.corrupt.toss(d.phase.corrupt, state.damage) {
+	if state.corrupt.toss(d.phase.corrupt, state.damage, d.spec.linux) {
 		p.Corrupt, p.damaged = true, true
 		d.counters.Corrupted++
 		d.log(now, EventCorrupt, p)
 	}
-	if d.jumpsQueue(now, p) {
-		due := max(now, state.bypassFree)
-		state.bypassFree = due + time.Duration(8e9*float64(p.Size)/max(bypassRate, d.capacity)) + 1
-		d.countTransmission(now, 0, p)
-		d.launch(now, due, p)
-	} else {
+	d.queue.now = now
+	switch {
+	case d.queue.packets == 0 && d.queue.exceeds(1, p.Size): // so what it holds is all in the delay
+		d.drop(now, p, DropOverflow)
+	case d.jumpsQueue(now, p):
+		d.bypass(now, p)
+	default:
 		d.enqueue(now, p)
 	}
+}
+
+// bypass sends a packet ahead of the others. In Linux it must still pass the shaper, and those others wait for it.
+func (d *direction) bypass(now time.Duration, p *Packet) {
+	state := &d.impairments
+	due := max(now, state.bypassFree)
+	if d.spec.linux && d.phase.shaper.rate > 0 {
+		due = d.pay(max(due, d.shaping.shaper.at), p.Size)
+		d.shaping.wire.wake(due)
+		d.book(now, 1, p)
+	}
+	state.bypassFree = due + time.Duration(8e9*float64(p.Size)/max(bypassRate, d.capacity)) + 1
+	d.countTransmission(now, 0, p)
+	d.launch(now, due, p)
 }
 
 // jumpsQueue reports whether reorder chooses a packet. As in netem, it then
@@ -89,7 +118,7 @@ func (d *direction) jumpsQueue(now time.Duration, p *Packet) bool {
 		return false
 	}
 	state.sinceReorder++
-	if state.sinceReorder < phase.gap || !state.reorder.toss(phase.reorder, state.jitter) {
+	if state.sinceReorder < phase.gap || !state.reorder.toss(phase.reorder, state.jitter, d.spec.linux) {
 		return false
 	}
 	state.sinceReorder = 0
@@ -102,7 +131,11 @@ func (d *direction) jumpsQueue(now time.Duration, p *Packet) bool {
 func (d *direction) dueTime(queued, start, sent, last time.Duration) time.Duration {
 	phase, delay := d.phase, d.delayAt(sent)
 	if phase.jitter.size > 0 {
-		delay = max(delay+d.impairments.wander.next(&phase.jitter, d.impairments.jitter), 0)
+		draw := (*wander).next
+		if d.spec.linux {
+			draw = (*wander).nextAsLinux
+		}
+		delay = max(delay+draw(&d.impairments.wander, &phase.jitter, d.impairments.jitter), 0)
 	}
 	switch {
 	case !d.spec.ordered:

@@ -42,6 +42,7 @@ func (j jitter) meanAround(delay time.Duration) time.Duration {
 type wander struct {
 	started bool
 	z       float64
+	blend   blend
 }
 
 func (w *wander) next(j *jitter, random *rand.Rand) time.Duration {
@@ -54,6 +55,15 @@ func (w *wander) next(j *jitter, random *rand.Rand) time.Duration {
 	}
 	w.started, w.z = true, z
 	return time.Duration(float64(j.size) * j.distribution.fromNormal(z))
+}
+
+// nextAsLinux takes the remainder of a blend of 32 bits, as netem does. That keeps
+// a correlation only if it is close to 100% and the distribution is uniform.
+func (w *wander) nextAsLinux(j *jitter, random *rand.Rand) time.Duration {
+	if j.distribution != uniform {
+		return time.Duration(float64(j.size) * j.distribution.fromNormal(random.NormFloat64()))
+	}
+	return time.Duration(w.blend.next(j.correlation, random)*max(1<<32, 2*float64(j.size)))%(2*j.size) - j.size
 }
 
 // fromNormal returns the value, in units of the jitter, at the same quantile as z.

@@ -21,10 +21,13 @@ var keywords = []keyword{
 	{name: "reorder", example: "reorder 25%", parse: (*parser).reorder},
 	{name: "gap", example: "gap 5", parse: (*parser).gap},
 	{name: "tbf", example: "tbf rate 10mbit burst 32kb", parse: (*parser).shaper},
+	{name: "htb", example: "htb rate 10mbit burst 1600b", parse: (*parser).overdrawnShaper},
 	{name: "police", example: "police rate 10mbit burst 100kb", parse: func(p *parser) error { return p.bucket(&p.phase().policer) }},
 	{name: "slot", example: "slot 1ms 5ms packets 32", parse: (*parser).slot},
 	{name: "poisson", example: "rate 10mbit poisson", wholeLink: true, parse: func(p *parser) error { p.spec.poisson = true; return nil }},
 	{name: "limit", example: "limit 100", wholeLink: true, parse: (*parser).limit},
+	{name: "hold", example: "hold 100", wholeLink: true, parse: func(p *parser) (err error) { p.spec.hold, err = p.integer(1, unlimitedPackets); return err }},
+	{name: "form", example: "form linux", wholeLink: true, parse: (*parser).form},
 	{name: "aqm", example: "aqm codel", wholeLink: true, parse: (*parser).aqm},
 	{name: "trace", example: "trace lte.down", wholeLink: true, parse: (*parser).trace},
 	{name: "seed", example: "seed 7", wholeLink: true, parse: (*parser).seed},
@@ -139,6 +142,13 @@ func (p *parser) order(keep bool) error {
 		return errors.New("choose either ordered or unordered")
 	}
 	p.orderGiven, p.spec.ordered = true, keep
+	return nil
+}
+
+func (p *parser) form() error {
+	if p.spec.linux = p.accept("linux"); !p.spec.linux {
+		return errNoValue
+	}
 	return nil
 }
 

@@ -32,7 +32,7 @@ type lossState struct {
 }
 
 // next reports whether the next packet is lost.
-func (s *lossState) next(model *lossModel, random *rand.Rand) bool {
+func (s *lossState) next(model *lossModel, random *rand.Rand, linux bool) bool {
 	switch model.kind {
 	case lossFourState:
 		s.state = nextOfFour(s.state, &model.p, random.Float64())
@@ -48,7 +48,7 @@ func (s *lossState) next(model *lossModel, random *rand.Rand) bool {
 		return random.Float64() < lose
 	}
 	s.state = gapReceived
-	return s.coin.toss(model.random, random)
+	return s.coin.toss(model.random, random, linux)
 }
 
 func nextOfFour(state int, p *[5]float64, draw float64) int {

@@ -1,6 +1,7 @@
 package emu
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -20,12 +21,23 @@ type Reading struct {
 	Name string
 	// Tool is the one whose commands were read: tc, dummynet or Mahimahi. It is "" for knee's own words.
 	Tool string
-	// OneWay says that the tool's commands shape one direction only. Reverse repeats it.
+	// OneWay says that the tool's commands set one direction only. Reverse is then a perfect wire,
+	// unless packets would pass the same settings on their way back, as on the device lo.
 	OneWay bool
+	// Inbound says that Forward leads into the host that the text is for, as a download or an ingress does.
+	Inbound bool
 	// Notices tell of a reading that the user may not expect.
 	Notices []string
 	// Differences tell where the link does not behave as the tool's would.
 	Differences []string
+}
+
+// Back returns the direction that the text gives when it is written for the way back alone.
+func (r Reading) Back() LinkSpec {
+	if r.OneWay {
+		return r.Forward
+	}
+	return r.Reverse
 }
 
 // A TraceReader is given a trace's path as written. It returns the name that the spec keeps, and the text.
@@ -42,6 +54,7 @@ type TraceReader = func(path string) (name, contents string, err error)
 func ReadLink(text string) (Reading, error) { return ReadLinkWith(text, readTraceFile) }
 
 func readTraceFile(path string) (name, contents string, err error) {
+	path = textfile.FromHome(path)
 	if contents, err = textfile.Read(path, MaxTraceBytes); err == nil {
 		name, err = filepath.Abs(path)
 	}
@@ -53,12 +66,20 @@ func ReadLinkWith(text string, read TraceReader) (Reading, error) {
 	if len(text) > maxLinkText {
 		return Reading{}, fmt.Errorf("a link of %d bytes is over the limit of %d; use a trace file for a long timetable", len(text), maxLinkText)
 	}
+	r, err := readLink(text, read)
+	if err != nil {
+		return Reading{}, cmp.Or(dialect.NameUnread(text), err)
+	}
+	return r, nil
+}
+
+func readLink(text string, read TraceReader) (Reading, error) {
 	own, err := splitWords(text) // an error counts only if the text is not a tool's
 	var r Reading
 	var base, given [2]words // for each direction: a named link's words, and the text's
 	switch named := findNamedLink(own.peek()); {
 	case named != nil:
-		r.Name, given = named.Name, [2]words{own[1:], own[1:]}
+		r.Name, r.Inbound, given = named.Name, true, [2]words{own[1:], own[1:]}
 		base[0], _ = splitWords(named.Down)
 		base[1], _ = splitWords(named.Up)
 	case findKeyword(own.peek()) == nil && dialect.Mentions(text):
@@ -88,8 +109,8 @@ func (r *Reading) translate(text string) (directions [2]words, err error) {
 		return directions, err
 	}
 	r.Tool, r.Notices, r.Differences = t.Tool, t.Notices, t.Differences
-	r.OneWay = t.Reverse == nil
-	if r.OneWay {
+	r.OneWay, r.Inbound = t.Reverse == nil, t.Inbound
+	if t.BothWays {
 		t.Reverse = t.Forward
 	}
 	return [2]words{t.Forward, t.Reverse}, nil
@@ -101,7 +122,7 @@ func ParseLink(text string) (LinkSpec, error) { return ParseLinkWith(text, readT
 // ParseLinkWith is ParseLink with the caller's own way to read a trace.
 func ParseLinkWith(text string, read TraceReader) (LinkSpec, error) {
 	r, err := ReadLinkWith(text, read)
-	if err == nil && r.Forward.String() != r.Reverse.String() {
+	if err == nil && r.Forward.String() != r.Back().String() {
 		return LinkSpec{}, fmt.Errorf("the link is %q one way and %q the other; ReadLink returns both", r.Forward, r.Reverse)
 	}
 	return r.Forward, err

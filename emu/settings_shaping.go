@@ -15,6 +15,9 @@ import (
 
 func (p *parser) shaper() error {
 	b := &p.phase().shaper
+	if p.given["tbf"] && p.given["htb"] {
+		return errors.New("tbf and htb both set the shaper: keep one")
+	}
 	if err := p.bucket(b); err != nil || !p.accept("latency") {
 		return err
 	}
@@ -29,6 +32,13 @@ func (p *parser) shaper() error {
 	p.given["limit"] = true
 	p.spec.limit = limit{bytes: int(min(b.rate/8*latency.Seconds()+float64(b.burst), maxLimitBytes))}
 	return nil
+}
+
+func (p *parser) overdrawnShaper() error {
+	err := p.shaper()
+	b := &p.phase().shaper
+	b.overdraws = b.rate > 0
+	return err
 }
 
 // bucket reads rate and burst, in either order.
@@ -158,12 +168,18 @@ func (p *parser) delayTrace() (err error) {
 	return nil
 }
 
-// traceFile also takes the units, if they come next.
+// traceFile also takes the units and the stamps, if they come next.
 func (p *parser) traceFile(path string) (file traceFile, err error) {
-	if p.accept("units", "unit") {
-		file.units = p.next()
-		for strings.HasSuffix(file.units, ",") && len(p.words) > 0 {
-			file.units += p.next()
+	for {
+		if file.units == "" && p.accept("units", "unit") {
+			file.units = p.next()
+			for strings.HasSuffix(file.units, ",") && len(p.words) > 0 {
+				file.units += p.next()
+			}
+		} else if file.stamps != "" || !p.accept("stamps") {
+			break
+		} else if file.stamps = strings.ToLower(p.next()); file.stamps != stampsStart && file.stamps != stampsEnd {
+			return file, errors.New("stamps is start or end, as a row's time begins or ends the interval of its value")
 		}
 	}
 	if path == "" {

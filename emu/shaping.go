@@ -16,6 +16,9 @@ type shaping struct {
 	slot            slotClock
 	lastReady       time.Duration // the latest due time so far, before the wait for a slot
 	random          *rand.Rand
+	// The packet that last left the queue has so many bytes, and its tokens at that time.
+	nextSize int
+	nextPaid time.Duration
 }
 
 func (s LinkSpec) needsShaping() bool {
@@ -45,14 +48,8 @@ func (d *direction) transmitShaped(now, queued time.Duration, p *Packet) {
 	// The wire runs on while full slots hold the queue back, so the lower of the two sets the rate.
 	s.wire.wake(max(queued, d.meter.phaseStart))
 	if phase.shaper.rate > 0 {
-		ready := s.shaper.ready(&phase.shaper, s.wire.free, p.Size)
-		if ready > max(d.timetable.nextChange(), s.wire.free) {
-			lacking := s.shaper.lacking(&phase.shaper, p.Size)
-			ready = d.timetable.finish(s.wire.free, lacking, shaperRate)
-			s.shaper.missing, s.shaper.at = s.shaper.missing-lacking, ready
-		}
-		s.shaper.spend(&phase.shaper, ready, p.Size)
-		s.wire.wake(ready)
+		s.nextSize, s.nextPaid = p.Size, d.pay(s.wire.free, p.Size)
+		s.wire.wake(s.nextPaid)
 	}
 	start := s.wire.free
 	length := 1.0
@@ -63,10 +60,11 @@ func (d *direction) transmitShaped(now, queued time.Duration, p *Packet) {
 	if d.capacity != phase.rate {
 		length = 1 // the wire is not what limits the link
 	}
-	if d.capacity > 0 {
-		d.meter.book(d.capacityBy(max(now-1, d.meter.phaseStart)), length*float64(phase.narrowestFraming().cost(p.Size)))
-	}
+	d.book(now, length, p)
 	d.sender.free = max(now, s.wire.free)
+	if phase.shaper.overdraws { // the next packet stays in the queue until the debt is paid
+		d.sender.free = max(d.sender.free, d.tokensReady(s.nextPaid, 0))
+	}
 
 	due := max(d.dueTime(queued, start, sent, s.lastReady), now)
 	s.lastReady = max(s.lastReady, due)
@@ -79,6 +77,32 @@ func (d *direction) transmitShaped(now, queued time.Duration, p *Packet) {
 		}
 	}
 	d.launch(now, due, p)
+}
+
+// tokensReady returns when, from a time on, the shaper lets a packet pass.
+func (d *direction) tokensReady(from time.Duration, size int) time.Duration {
+	state, shaper := &d.shaping.shaper, &d.phase.shaper
+	ready := state.ready(shaper, from, size)
+	if ready > max(d.timetable.nextChange(), from) {
+		lacking := state.lacking(shaper, size)
+		ready = d.timetable.finish(from, lacking, shaperRate)
+		state.missing, state.at = state.missing-lacking, ready
+	}
+	return ready
+}
+
+// pay spends a packet's tokens as soon as it may, and returns when that is.
+func (d *direction) pay(from time.Duration, size int) time.Duration {
+	ready := d.tokensReady(from, size)
+	d.shaping.shaper.spend(&d.phase.shaper, ready, size)
+	return ready
+}
+
+// book counts a packet against the capacity, as so many times its own length.
+func (d *direction) book(now time.Duration, length float64, p *Packet) {
+	if d.capacity > 0 {
+		d.meter.book(d.capacityBy(max(now-1, d.meter.phaseStart)), length*float64(d.phase.narrowestFraming().cost(p.Size)))
+	}
 }
 
 // sendShaped starts a packet on the wire, and returns when its last byte has left.

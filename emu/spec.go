@@ -2,6 +2,7 @@ package emu
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/gob"
 	"fmt"
 	"math"
@@ -19,6 +20,8 @@ type LinkSpec struct {
 	trace   *trace
 	delays  *delayTrace
 	limit   limit
+	hold    int  // packets in the queue and the delay together, or 0 for any number
+	linux   bool // form linux
 	aqm     algo.Spec[Discipline]
 	ecn     bool // the loss model marks what it can
 	ordered bool
@@ -142,7 +145,7 @@ func (s LinkSpec) Limit(opposite LinkSpec) (packets, bytes int, err error) {
 	case s.limit.packets > 0 || s.limit.bytes > 0:
 		return s.limit.packets, s.limit.bytes, nil
 	case s.limit.bdps == 0 || rate == 0:
-		return defaultLimit, 0, nil
+		return cmp.Or(s.hold, defaultLimit), 0, nil
 	case rtt == 0:
 		return 0, 0, fmt.Errorf("limit %v is nothing on a link without delay: add one, as in delay 20ms, or count packets, as in limit 100", s.limit)
 	}

@@ -3,6 +3,7 @@ package emu
 // Traces that are tables of numbers, as people and spreadsheets save them.
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -17,6 +18,7 @@ import (
 // A table has one column of values, or one of times and one of values.
 type table struct {
 	header   []string // a cell for each column, or nil
+	remark   []string // the cells of a comment just above the numbers
 	columns  [][]float64
 	skipped  []int // the lines of the file that are no row
 	mostRows int
@@ -27,6 +29,8 @@ var (
 	bracketPattern = regexp.MustCompile(`\s+([(\[])`)
 	// cellErrorPattern matches what follows the # of a spreadsheet's error value.
 	cellErrorPattern = regexp.MustCompile(`^(N/A|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)`)
+	// groupedPattern matches a number whose point may mark thousands.
+	groupedPattern = regexp.MustCompile(`^[1-9]\d{0,2}\.\d{3}$`)
 	// timeHeaderPattern matches the header of a column of times.
 	timeHeaderPattern = regexp.MustCompile(`(?i)^(t|time|timestamp)(\PL|$)`)
 )
@@ -72,10 +76,35 @@ func isCellNumber(cell string) bool {
 	return err == nil
 }
 
-// parseTable takes a header from the first row, or from a comment just above the numbers.
+// checkPoints refuses a file with semicolons in which every point could mark thousands, as it does where such files come from.
+func checkPoints(text string) error {
+	var doubt error
+	number := 0
+	for line := range strings.Lines(text) {
+		number++
+		if line, _ = cutComment(line); !strings.Contains(line, ";") {
+			continue
+		}
+		for cell := range strings.SplitSeq(line, ";") {
+			switch cell = strings.Trim(cell, "\" \t\n"); {
+			case !strings.Contains(cell, ".") || !isCellNumber(cell):
+			case !groupedPattern.MatchString(cell):
+				return nil
+			case doubt == nil:
+				doubt = fmt.Errorf("line %d: beside semicolons, %s could mean %s or %s; write one of those",
+					number, cell, strings.Replace(cell, ".", "", 1), strings.Replace(cell, ".", ",", 1))
+			}
+		}
+	}
+	return doubt
+}
+
+// parseTable takes a header from the first row.
 func parseTable(text string) (*table, error) {
+	if err := checkPoints(text); err != nil {
+		return nil, err
+	}
 	t := &table{mostRows: strings.Count(text, "\n") + 1}
-	var comment []string
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
@@ -87,7 +116,7 @@ func parseTable(text string) (*table, error) {
 		cells := splitCells(strings.TrimSpace(line))
 		switch {
 		case len(cells) == 0 && t.columns == nil && remark != "":
-			comment = splitCells(strings.TrimSpace(remark))
+			t.remark = splitCells(strings.TrimSpace(remark))
 		case len(cells) == 0 || t.columns == nil && strings.HasPrefix(line, "sep="):
 		case t.columns == nil && t.header == nil && !slices.ContainsFunc(cells, isCellNumber) && !strings.Contains(line, "#"):
 			t.header = cells
@@ -102,8 +131,6 @@ func parseTable(text string) (*table, error) {
 	switch {
 	case t.columns == nil:
 		return nil, fmt.Errorf("none of its %d lines has a number", number)
-	case t.header == nil && len(comment) == len(t.columns):
-		t.header = comment
 	case t.header != nil && len(t.columns) == 1:
 		t.header = []string{strings.Join(t.header, " ")}
 	case t.header != nil && len(t.header) != len(t.columns):
@@ -163,6 +190,36 @@ func (t *table) times(unit float64) ([]time.Duration, error) {
 		}
 	}
 	return append(times, times[len(times)-1]+lastStep), nil
+}
+
+// The words after stamps, which say whether a row's time begins or ends the interval of its value.
+const stampsStart, stampsEnd = "start", "end"
+
+// intervals returns the values, the time from which each holds, and the period. Under stamps end, the first row only starts the clock.
+func (t *table) intervals(unit float64, stamps string) (times []time.Duration, values []float64, err error) {
+	if times, err = t.times(unit); err != nil || stamps != stampsEnd {
+		return times, t.columns[1], err
+	}
+	if times = times[:len(times)-1]; times[len(times)-1] == 0 {
+		return nil, nil, errors.New("stamps end needs two different times")
+	}
+	return times, t.columns[1][1:], nil
+}
+
+// otherReading returns the mean of the values under stamps end, or 0 unless uneven times make that matter.
+func (t *table) otherReading(stamps string) float64 {
+	const matters = 0.01
+	times, values := t.columns[0], t.columns[1]
+	var byStart, byEnd, longest float64
+	for i := 1; i < len(times); i++ {
+		step := times[i] - times[i-1]
+		byStart, byEnd, longest = byStart+step*values[i-1], byEnd+step*values[i], max(longest, step)
+	}
+	span := times[len(times)-1] - times[0]
+	if stamps != "" || longest <= (1+matters)*span/float64(len(times)-1) || !(math.Abs(byEnd-byStart) > matters*byStart) {
+		return 0
+	}
+	return byEnd / span
 }
 
 // rowAt returns the row that holds at a time, given times whose last is the period.

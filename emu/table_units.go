@@ -14,22 +14,41 @@ import (
 var (
 	lettersPattern = regexp.MustCompile(`[\pL/]+`)
 	// camelPattern matches where a unit is joined to a name, as in timeMs.
-	camelPattern = regexp.MustCompile(`([a-z]{3})([A-Z])`)
+	camelPattern     = regexp.MustCompile(`([a-z]{3})([A-Z])`)
+	roundTripPattern = regexp.MustCompile(`(?i)rtt|round.?trip|(^|\PL)ping`)
+	spelledOut       = strings.NewReplacer("kilo", "k", "mega", "m", "giga", "g", "/seconds", "/s", "/second", "/s", "/sec", "/s", "bits", "bit", "bytes", "byte")
 )
 
-// stateUnits puts the link's words, as in "units ms,kbit", in the header's place.
+// stateUnits puts the link's words, as in "units ms,kbit", in the header's place. A comment takes
+// that place only if it is plainly a header, as NumPy writes one: it names a unit for each column, and has no number.
 func (t *table) stateUnits(stated string, parsers ...func(string) (float64, error)) error {
+	parsers = parsers[len(parsers)-len(t.columns):]
 	if stated == "" {
+		if t.header == nil && !strings.ContainsAny(strings.Join(t.remark, ""), "0123456789") {
+			if t.header = t.remark; !t.namesUnits(parsers) {
+				t.header = nil
+			}
+		}
 		return nil
 	}
-	t.header = strings.Split(stated, ",")
-	parsers = parsers[len(parsers)-len(t.columns):]
-	for i := range t.columns {
-		if len(t.header) != len(t.columns) || t.unit(i, parsers[i]) == 0 {
-			return fmt.Errorf("units %.40s does not give a unit for each of the %d columns, as in units ms,kbit for a time and a rate", stated, len(t.columns))
-		}
+	if t.header = strings.Split(stated, ","); !t.namesUnits(parsers) {
+		return fmt.Errorf("units %.40s does not give a unit for each of the %d columns, as in units ms,kbit for a time and a rate", stated, len(t.columns))
 	}
 	return nil
+}
+
+func (t *table) namesUnits(parsers []func(string) (float64, error)) bool {
+	for i := range t.columns {
+		if len(t.header) != len(t.columns) || t.unit(i, parsers[i]) == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// holdsRoundTrips reports whether the header calls the last column an RTT.
+func (t *table) holdsRoundTrips() bool {
+	return t.header != nil && roundTripPattern.MatchString(camelPattern.ReplaceAllString(t.header[len(t.header)-1], "$1 $2"))
 }
 
 // unit returns the worth of the unit that a column's header names, or 0 if it names none.
@@ -65,7 +84,7 @@ func parseTimeUnit(word string) (float64, error) {
 
 // parseRateUnit returns bits per second. In a header, unlike in tc, Mbps means bits. MB/s could mean either.
 func parseRateUnit(word string) (float64, error) {
-	lower := strings.ToLower(word)
+	lower := spelledOut.Replace(strings.ToLower(word))
 	for _, suffix := range []string{"bps", "b/s"} {
 		meansBits := strings.Contains(word, "b") || suffix == "bps" && word == strings.ToUpper(word)
 		if prefix, ok := strings.CutSuffix(lower, suffix); ok && meansBits {

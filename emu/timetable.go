@@ -148,7 +148,7 @@ func (d *direction) enter(now time.Duration, next *phase) {
 	d.phase, d.capacity = next, d.spec.capacity(next)
 	d.nextChange = min(d.timetable.nextChange(), d.meter.warmupEnd)
 	d.impaired = next.state == down || next.loss != lossModel{} || next.duplicate.p > 0 || next.corrupt.p > 0 || next.reorder.p > 0 ||
-		next.policer.rate > 0
+		next.policer.rate > 0 || d.queue.pooled
 	if next.state == up && d.shaping == nil {
 		d.sender.setRate(now, next.rate)
 	} else {

@@ -16,7 +16,7 @@ const MaxTraceBytes = 32 << 20
 const opportunityBytes = 1500
 
 // A traceFile is what a link's words say of a trace, with its text.
-type traceFile struct{ path, units, text string }
+type traceFile struct{ path, units, stamps, text string }
 
 // A trace gives a link's capacity over time, in one of two forms. It loops.
 type trace struct {
@@ -32,8 +32,8 @@ func newTrace(file traceFile) (t *trace, err error) {
 	for line := range strings.Lines(file.text) {
 		line, _ = cutComment(line)
 		cells := splitCells(strings.TrimSpace(line))
-		if len(cells) > 1 || file.units != "" {
-			t.rates, err = parseRateTrace(file.text, file.units)
+		if len(cells) > 1 || file.units+file.stamps != "" {
+			t.rates, err = parseRateTrace(file)
 			return t, err
 		}
 		if len(cells) == 1 && isCellNumber(cells[0]) {

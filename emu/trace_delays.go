@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/knee-tcp/knee/internal/base/units"
@@ -19,6 +20,8 @@ type delayTrace struct {
 	times  []time.Duration // if it has; the last is the period
 	delays []float64       // whole nanoseconds
 	mean   time.Duration
+	byEnds time.Duration // the mean under stamps end, if the user should hear of it
+	halved bool          // the file holds round trips
 }
 
 // parseDelayTrace takes a step of 0 if none was given.
@@ -27,13 +30,21 @@ func parseDelayTrace(file traceFile, step time.Duration) (*delayTrace, error) {
 	if err != nil {
 		return nil, err
 	}
+	roundTrips := t.holdsRoundTrips() // before units take the header's place
 	if err := t.stateUnits(file.units, parseTimeUnit, parseTimeUnit); err != nil {
 		return nil, err
 	}
 	last := len(t.columns) - 1
 	values, unit := t.columns[last], t.unit(last, parseTimeUnit)
 	hasTimes := len(t.columns) == 2
-	d := &delayTrace{traceFile: file, delays: values}
+	d := &delayTrace{traceFile: file, delays: values, halved: roundTrips || t.holdsRoundTrips()}
+	worth := cmp.Or(unit, float64(time.Millisecond))
+	if d.halved {
+		worth /= 2
+	}
+	if i := slices.IndexFunc(values, func(value float64) bool { return value*worth > float64(maxDelay) }); i >= 0 {
+		return nil, fmt.Errorf("line %d: the delay is over the limit of 24h", t.line(i))
+	}
 	// Without a unit, a smaller number is more likely seconds than milliseconds, and a larger one microseconds.
 	const leastPlausible, mostPlausible = 0.5, 3000
 	switch typical := median(values); {
@@ -46,7 +57,10 @@ func parseDelayTrace(file traceFile, step time.Duration) (*delayTrace, error) {
 	case hasTimes && step > 0:
 		return nil, errors.New("it has its own times, so it takes no step")
 	case hasTimes:
-		d.times, err = t.times(t.unit(0, parseTimeUnit))
+		d.byEnds = time.Duration(worth * t.otherReading(file.stamps))
+		d.times, d.delays, err = t.intervals(t.unit(0, parseTimeUnit), file.stamps)
+	case file.stamps != "":
+		return nil, errors.New("it has no column of times, so it takes no stamps")
 	default:
 		if d.step = cmp.Or(step, defaultDelayStep); d.step > units.MaxDuration/time.Duration(len(values)) {
 			err = errors.New("at that step it lasts over ten years")
@@ -56,11 +70,8 @@ func parseDelayTrace(file traceFile, step time.Duration) (*delayTrace, error) {
 		return nil, err
 	}
 	var area float64
-	for i, value := range values {
-		delay := value * cmp.Or(unit, float64(time.Millisecond))
-		if delay > float64(maxDelay) {
-			return nil, fmt.Errorf("line %d: the delay is over the limit of 24h", t.line(i))
-		}
+	for i, value := range d.delays {
+		delay := value * worth
 		d.delays[i] = math.Round(delay)
 		area += delay * float64(d.start(i+1)-d.start(i))
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/knee-tcp/knee/internal/base/units"
@@ -16,6 +17,7 @@ import (
 type rateTrace struct {
 	times   []time.Duration // the last is the period
 	carried []float64       // the bytes that the link could send by each
+	byEnds  float64         // the mean under stamps end, if the user should hear of it
 	assumed bool            // that the units are seconds and Mbit/s
 }
 
@@ -25,33 +27,37 @@ const (
 	mostPlausibleRate = 1000
 )
 
-var bytesPattern = regexp.MustCompile(`(?:\b|_)[kKMG]i?B(?:ps|/s|\b)|(?i:pps|packets|pkts)`)
+var bytesPattern = regexp.MustCompile(`(?i)(?:^|\PL)[kmg]?i?b(?:ps|/s|\PL|$)|byte|octet|pps|packets|pkts`)
 
-func parseRateTrace(text, statedUnits string) (*rateTrace, error) {
-	t, err := parseTable(text)
+func parseRateTrace(file traceFile) (*rateTrace, error) {
+	t, err := parseTable(file.text)
 	if err != nil {
 		return nil, err
 	}
 	if len(t.columns) != 2 {
 		return nil, errors.New("each line needs a time and a rate, as in 0.5 12.8")
 	}
-	if err := t.stateUnits(statedUnits, parseTimeUnit, parseRateUnit); err != nil {
+	if err := t.stateUnits(file.units, parseTimeUnit, parseRateUnit); err != nil {
 		return nil, err
 	}
 	timeUnit, rateUnit := t.unit(0, parseTimeUnit), t.unit(1, parseRateUnit)
+	if rateUnit == 0 && (t.holdsRoundTrips() || t.unit(1, parseTimeUnit) != 0 && !strings.Contains(t.header[1], "/")) {
+		return nil, fmt.Errorf("%.40q is a time and not a rate; for a file of delays, write delay trace FILE", t.header[1])
+	}
 	r := &rateTrace{assumed: timeUnit == 0 || rateUnit == 0}
 	if doubt := t.doubtAboutUnits(timeUnit, rateUnit); doubt != "" {
 		return nil, fmt.Errorf("its units cannot be told, as %s; state them after the file's name, as in units ms,kbit, or in a header row such as time_ms,rate_kbit", doubt)
 	}
 	timeUnit, rateUnit = cmp.Or(timeUnit, float64(time.Second)), cmp.Or(rateUnit, 1e6)
-	if r.times, err = t.times(timeUnit); err != nil {
+	if i := slices.IndexFunc(t.columns[1], func(rate float64) bool { return rate*rateUnit > units.MaxRate }); i >= 0 {
+		return nil, fmt.Errorf("line %d: the rate is over the limit of %s", t.line(i), units.FormatRate(units.MaxRate))
+	}
+	var rates []float64
+	if r.times, rates, err = t.intervals(timeUnit, file.stamps); err != nil {
 		return nil, err
 	}
-	r.carried = make([]float64, len(r.times))
-	for i, rate := range t.columns[1] {
-		if rate*rateUnit > units.MaxRate {
-			return nil, fmt.Errorf("line %d: the rate is over the limit of %s", t.line(i), units.FormatRate(units.MaxRate))
-		}
+	r.carried, r.byEnds = make([]float64, len(r.times)), rateUnit*t.otherReading(file.stamps)
+	for i, rate := range rates {
 		r.carried[i+1] = r.carried[i] + rate*rateUnit/8*(r.times[i+1]-r.times[i]).Seconds()
 	}
 	if 8*r.perPeriod()/r.period().Seconds() < minRate {

@@ -107,6 +107,11 @@ func TestBadTraces(t *testing.T) {
 		{"trace FILE", "0 12\n1000 6\n2000 9\n", "units cannot be told, as steps of 1000 would be long for seconds; state them after the file's name, as in units ms,kbit"},
 		{"trace FILE", "0 12000\n1 6000\n", "units cannot be told"},
 		{"trace FILE", "time,MB/s\n0,1\n1,2\n", "may count bytes"},
+		{"trace FILE", "time,rate_kb\n0,800\n1,800\n", "may count bytes"},
+		{"trace FILE", "time_s,rtt_ms\n0,40\n1,40\n", `"rtt_ms" is a time and not a rate`},
+		{"trace FILE", "time;mbit\n0;950\n1;1.200\n", "line 3: beside semicolons, 1.200 could mean 1200 or 1,200"},
+		{"trace FILE stamps middle", "0 1\n1 1\n", "stamps is start or end"},
+		{"trace FILE stamps end", "0 1\n", "two different times"},
 		{"trace FILE", "mbit,time\n1,0\n2,1\n", "puts the rate first"},
 		{"trace FILE", "0 0\n1 0\n", "carry nothing"},
 		{"trace FILE", "0 1\n2 1\n1 1\n", "line 3: 1 comes after 2"},
@@ -128,6 +133,45 @@ func TestBadTraces(t *testing.T) {
 		if _, err := linkWithFile(t, c.link, c.contents); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s, of %q: got %v, want %q", c.link, c.contents, err, c.want)
 		}
+	}
+}
+
+func TestATraceIsReadAsMeant(t *testing.T) {
+	const uneven = "0 8\n1 8\n11 1\n12 1\n"
+	for _, c := range []struct{ link, contents, says, never string }{
+		{"trace FILE", "# 500ms samples\n0 4\n1 8\n", "6.00 Mbit/s, and repeats every 2.00 s", "stamps"},
+		{"trace FILE", "# 1h drive\n0 4\n1 8\n", "repeats every 2.00 s", "stamps"},
+		{"trace FILE", "# time_ms rate_kbit\n0 4\n1 8\n", "6.00 kbit/s, and repeats every 2.00 ms", "stamps"},
+		{"trace FILE", "time,bits_per_second\n0,800\n1,800\n", "800 bit/s", "stamps"},
+		{"trace FILE", "time,kilobits\n0,800\n1,800\n", "800 kbit/s", "stamps"},
+		{"trace FILE", "0;1.200\n0.5;1.200\n", "1.20 Mbit/s", "stamps"},
+		{"trace FILE", uneven, "6.92 Mbit/s, and repeats every 13.0 s", "halved"},
+		{"trace FILE", uneven, "the mean is 1.58 Mbit/s: write stamps start or stamps end", "halved"},
+		{"trace FILE stamps end", uneven, "1.58 Mbit/s, and repeats every 12.0 s", "stamps"},
+		{"trace FILE stamps start", uneven, "6.92 Mbit/s", "stamps"},
+		{"delay trace FILE stamps end units s,ms", uneven, "1.58 ms one way", "stamps"},
+		{"delay trace FILE", "time_s,rtt_ms\n0,40\n1,40\n", "20.0 ms one way", "stamps"},
+		{"delay trace FILE units s,ms", "time,RTT\n0,40\n1,40\n", "20.0 ms one way", "stamps"},
+		{"delay trace FILE", "time_s,shaping_ms\n0,40\n1,40\n", "40.0 ms one way", "halved"},
+	} {
+		spec, err := linkWithFile(t, c.link, c.contents)
+		if err == nil {
+			spec, err = ParseLinkWith(spec.String(), func(path string) (string, string, error) { return path, c.contents, nil })
+		}
+		if said := strings.Join(spec.Traces(), ""); err != nil || !strings.Contains(said, c.says) || strings.Contains(said, c.never) {
+			t.Errorf("%s, of %q: got %q, %v; want %q", c.link, c.contents, said, err, c.says)
+		}
+	}
+}
+
+func TestATraceMayBeNamedFromHome(t *testing.T) {
+	home := t.TempDir()
+	t.Setenv("HOME", home)
+	if err := os.WriteFile(home+"/up.trace", []byte("1\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if spec, err := ParseLink("mm-link ~/up.trace ~/up.trace"); err != nil || spec.Rate() != 12e6 {
+		t.Errorf("got %v, %v", spec, err)
 	}
 }
 

@@ -26,6 +26,10 @@ type Translation struct {
 	Tool string
 	// Reverse is nil if the text describes only one direction.
 	Forward, Reverse []string
+	// BothWays says that packets pass that one direction's settings on their way back too.
+	BothWays bool
+	// Inbound says that the forward direction leads into the host that the commands are for.
+	Inbound bool
 	// Notices tell of a reading that the user may not expect.
 	Notices []string
 	// Differences tell where knee's link does not behave as the tool's would.
@@ -115,8 +119,7 @@ func (t *Translation) setDirections(names []string, words [][]string) error {
 		t.Forward, t.Reverse = orPerfect(words[0]), orPerfect(words[1])
 		t.notice("%s is the forward direction, and %s the reverse", names[0], names[1])
 	default:
-		return fmt.Errorf("the text sets %d directions (%.200s), and a link has two; in a scenario file, give each link its own lines",
-			len(words), strings.Join(names, ", "))
+		return tooManyDirections(names)
 	}
 	return nil
 }

@@ -14,7 +14,8 @@ import (
 	"github.com/knee-tcp/knee/emu"
 )
 
-// A paste is a text, with the link that it must become. Its reverse is forward again, unless given.
+// A paste is a text, with the link that it must become. Unless it is given, the
+// reverse is a perfect wire if the text has one device of tc, and otherwise forward again.
 type paste struct {
 	text, forward, reverse string
 	// says is a part of a notice or of a difference.
@@ -33,7 +34,11 @@ func checkPastes(t *testing.T, pastes []paste) {
 			t.Errorf("%q: %v", p.text, err)
 			continue
 		}
-		if reverse := cmp.Or(p.reverse, p.forward); r.Forward.String() != p.forward || r.Reverse.String() != reverse {
+		reverse := cmp.Or(p.reverse, p.forward)
+		if p.reverse == "" && r.Tool == "tc" {
+			reverse = "delay 0s"
+		}
+		if r.Forward.String() != p.forward || r.Reverse.String() != reverse {
 			t.Errorf("%q:\n got %v | %v\nwant %s | %s", p.text, r.Forward, r.Reverse, p.forward, reverse)
 		}
 		if said := strings.Join(slices.Concat(r.Notices, r.Differences), "\n"); !strings.Contains(said, p.says) {
@@ -54,18 +59,19 @@ func checkRefusals(t *testing.T, refusals map[string]string) {
 const netem = "tc qdisc add dev eth0 root netem delay 30ms"
 
 var shellPastes = []paste{
-	{text: netem + ";", forward: "delay 30ms"},
-	{text: netem + " 2>/dev/null || true", forward: "delay 30ms", says: "not run"},
-	{text: "$SUDO " + netem, forward: "delay 30ms"},
-	{text: "run_in left " + netem, forward: "delay 30ms"},
-	{text: "apt-get install -y iproute2 && " + strings.Replace(netem, "eth0", "<interface>", 1), forward: "delay 30ms", says: "no part of the link: apt-get"},
-	{text: "docker exec tc " + netem, forward: "delay 30ms"},
-	{text: `ip netns exec "${NS}" ` + netem, forward: "delay 30ms"},
-	{text: `ssh router "sudo sh -c '` + netem + `'"`, forward: "delay 30ms"},
-	{text: "jo@lab:~$ " + netem + " # 60 ms there and back", forward: "delay 30ms"},
-	{text: "\ufeff#!/bin/sh\r\nset -e\r\n\r\nWAIT=30ms\r\n$TC qdisc add dev $1 root netem \\\r\n  delay ${WAIT} loss ${LOSS:-1}%\r\n", forward: "delay 30ms loss 1%"},
-	{text: "# " + strings.Replace(netem, "30", "99", 1) + "\n" + netem, forward: "delay 30ms"},
-	{text: "docker exec a " + netem + "\ndocker exec b " + netem + " loss 1%", forward: "delay 30ms", reverse: "delay 30ms loss 1%", says: "eth0 (docker exec a) is the forward"},
+	{text: netem + ";", forward: "delay 30ms hold 1000"},
+	{text: netem + " 2>/dev/null || true", forward: "delay 30ms hold 1000", says: "not run"},
+	{text: "$SUDO " + netem, forward: "delay 30ms hold 1000"},
+	{text: "run_in left " + netem, forward: "delay 30ms hold 1000"},
+	{text: "apt-get install -y iproute2 && " + strings.Replace(netem, "eth0", "<interface>", 1), forward: "delay 30ms hold 1000", says: "no part of the link: apt-get"},
+	{text: "docker exec tc " + netem, forward: "delay 30ms hold 1000"},
+	{text: `ip netns exec "${NS}" ` + netem, forward: "delay 30ms hold 1000"},
+	{text: `ssh router "sudo sh -c '` + netem + `'"`, forward: "delay 30ms hold 1000"},
+	{text: "jo@lab:~$ " + netem + " # 60 ms there and back", forward: "delay 30ms hold 1000"},
+	{text: "\ufeff#!/bin/sh\r\nset -e\r\n\r\nWAIT=30ms\r\n$TC qdisc add dev $1 root netem \\\r\n  delay ${WAIT} loss ${LOSS:-1}%\r\n", forward: "delay 30ms loss 1% hold 1000"},
+	{text: "# " + strings.Replace(netem, "30", "99", 1) + "\n" + netem, forward: "delay 30ms hold 1000"},
+	{text: "NIC=$(cat nic.txt)\n" + strings.Replace(netem, "eth0", "$NIC", 1), forward: "delay 30ms hold 1000"},
+	{text: "docker exec a " + netem + "\ndocker exec b " + netem + " loss 1%", forward: "delay 30ms hold 1000", reverse: "delay 30ms loss 1% hold 1000", says: "eth0 (docker exec a) is the forward"},
 }
 
 var shellRefusals = map[string]string{
@@ -79,6 +85,11 @@ var shellRefusals = map[string]string{
 	netem + " && mm-delay 10":                               "paste one tool's",
 	netem + " &&":                                           "not valid in a shell",
 	"echo '" + netem + "'":                                  "no command of tc",
+	"self.addLink(h1, s1, bw=10, delay='5ms')":              "a line for Mininet",
+	"sudo mn --link tc,bw=10,delay=10ms":                    "a line for Mininet",
+	"toxiproxy-cli toxic add -t latency -a latency=1000 db": "a line for toxiproxy",
+	"pumba netem --duration 1m delay --time 3000 db":        "a line for pumba",
+	"comcast --device=eth0 --latency=250":                   "a line for comcast",
 	strings.Repeat(netem+"\n", 1001):                        "over 1000 commands",
 	"A=0123456789;" + strings.Repeat("A=$A$A;", 40) + netem: "past the limit",
 }
@@ -91,7 +102,7 @@ func TestShellText(t *testing.T) {
 func TestNothingIsRun(t *testing.T) {
 	mark := filepath.Join(t.TempDir(), "mark")
 	for _, text := range []string{"tc qdisc add dev $(touch " + mark + ") root netem delay 30ms", netem + " > " + mark, "mm-delay 30 touch " + mark} {
-		if r, err := read(text); err != nil || r.Forward.String() != "delay 30ms" {
+		if r, err := read(text); err != nil || !strings.HasPrefix(r.Forward.String(), "delay 30ms") {
 			t.Errorf("%q: got %v, %v", text, r.Forward, err)
 		}
 		if _, err := os.Stat(mark); err == nil {

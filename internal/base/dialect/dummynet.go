@@ -14,6 +14,7 @@ import (
 )
 
 type dummynetReader struct {
+	rules []string // that send packets to a pipe
 	*Translation
 	pipes []*pipe
 	// schedulers holds the pipe that each scheduler is tied to.
@@ -76,13 +77,35 @@ func cutNumber(args []string) (number string, rest []string) {
 	return number, nil
 }
 
+var (
+	everyPacketRule = regexp.MustCompile(` (?:pipe|queue) \S+ (?:(?:ip|all) from (?:any|me) to (?:any|me) )?(?:(?:in|out|(?:via|xmit|recv) \S+) )*$`)
+	inboundRule     = regexp.MustCompile(` (?:in|recv|to me) `)
+	outboundRule    = regexp.MustCompile(` (?:out|xmit|from me) `)
+)
+
+// noteWays takes the direction of a lone pipe from its rules. Without a rule that names one, the pipe serves both.
+func (r *dummynetReader) noteWays() {
+	all := func(p *regexp.Regexp) bool {
+		return r.rules != nil && !slices.ContainsFunc(r.rules, func(rule string) bool { return !p.MatchString(rule) })
+	}
+	first := slices.IndexFunc(r.rules, func(rule string) bool { return strings.Contains(rule, " pipe "+r.pipes[0].number+" ") })
+	r.BothWays = len(r.pipes) == 1 && !all(inboundRule) && !all(outboundRule)
+	r.Inbound = !r.BothWays && first >= 0 && inboundRule.MatchString(r.rules[first])
+	if r.BothWays && r.rules != nil {
+		r.differs("The rules send both directions through one pipe, so they share its queue. Knee gives each direction its own.")
+	}
+}
+
 func (r *dummynetReader) readRule(args []string) error {
 	rule := strings.ToLower(strings.Join(args, " ")) + " "
 	switch {
 	case strings.Contains(rule, " prob "):
 		r.lacks("a rule that applies by chance (prob)")
 	case strings.Contains(rule, " pipe ") || strings.Contains(rule, " queue "):
-		r.differs("Ipfw's rules choose the packets for a pipe, and may send both directions through one. Knee passes over the rules, and gives each direction a pipe for all its packets.")
+		r.rules = append(r.rules, rule)
+		if !everyPacketRule.MatchString(rule) {
+			r.differs("Ipfw's rules choose some packets for a pipe. In knee, all the packets of its direction pass it.")
+		}
 	case !strings.Contains(rule, " allow ") && !strings.Contains(rule, " pass "):
 		return fmt.Errorf("the rule %.60q neither allows packets nor sends them to a pipe; remove it", strings.TrimSpace(rule))
 	}
@@ -159,6 +182,7 @@ func (r *dummynetReader) finish() error {
 		names, directions = append(names, "pipe "+p.number), append(directions, words)
 	}
 	r.differs("Dummynet moves packets at the kernel's ticks, usually a millisecond apart. Knee has no ticks.")
+	r.noteWays()
 	return r.setDirections(names, directions)
 }
 

@@ -82,6 +82,7 @@ func (s source) expand(parts []syntax.WordPart, escapes *regexp.Regexp) (string,
 			if settingPattern.MatchString(value) {
 				err = errors.New("a command that sets the link stands inside $(...); paste it by itself")
 			}
+			value = strings.Join(strings.Fields(value), "_") // its output is taken for one word
 		}
 		s.expanded += len(value)
 		if s.expanded > maxExpandedBytes {

@@ -40,10 +40,12 @@ func parseOptions(owner string, args []string, valued, flags string) *options {
 			o.fail(checkKnown(args[0]))
 		case !ok:
 			o.failf("unknown word %.40q (did you mean %s?); it takes %s", args[0], suggest.Nearest(args[0], names), strings.Join(names, ", "))
+		case isFlag[name]: // the last of ecn and noecn holds
+			delete(o.values, "no"+name)
+			delete(o.values, strings.TrimPrefix(name, "no"))
+			o.values[name] = ""
 		case o.has(name):
 			o.failf("%s is given twice; keep one", name)
-		case isFlag[name]:
-			o.values[name] = ""
 		case len(args) == 1:
 			o.failf("%s needs a value", name)
 		default:

@@ -18,11 +18,19 @@ type tcReader struct {
 
 // A device is one direction of a network device.
 type device struct {
-	name                      string
+	deviceName
 	qdiscs, classes, policers []*node
 	// target is the class that a filter sends packets to.
-	target  handle
-	deleted bool
+	target   handle
+	redirect string // the name of the device that a filter sends them to
+	deleted  bool
+}
+
+type deviceName struct {
+	bare    string // as in eth0
+	end     string // with its place
+	name    string // and with its direction
+	ingress bool
 }
 
 // A node is a qdisc, a class or a filter.
@@ -40,6 +48,14 @@ func parseHandle(text string) handle {
 	tidy := func(hex string) string { return strings.TrimLeft(strings.TrimPrefix(strings.ToLower(hex), "0x"), "0") }
 	major, minor, _ := strings.Cut(text, ":")
 	return handle{tidy(major), tidy(minor)}
+}
+
+// parseClass takes a number without a colon for the minor. The major is then that of the class's qdisc.
+func parseClass(text string) handle {
+	if !strings.Contains(text, ":") {
+		text = ":" + text
+	}
+	return parseHandle(text)
 }
 
 func (h handle) String() string { return h.major + ":" + h.minor }
@@ -99,7 +115,8 @@ func (r *tcReader) read(c command) error {
 }
 
 // readHeader takes the words that say where a node goes, and then its kind. It returns the device's name.
-func (n *node) readHeader(object string) (name string) {
+func (n *node) readHeader(object string) deviceName {
+	var name string
 	if n.printedByTC && len(n.args) > 0 && strings.Contains(n.args[0], ":") {
 		n.id, n.args = parseHandle(n.args[0]), n.args[1:]
 	}
@@ -116,8 +133,10 @@ func (n *node) readHeader(object string) (name string) {
 				name = n.args[0]
 			case "parent":
 				n.parent = parseHandle(n.args[0])
-			case "handle", "classid":
+			case "handle":
 				n.id = parseHandle(n.args[0])
+			case "classid":
+				n.id = parseClass(n.args[0])
 			}
 		case object == "filter" && len(n.args) > 1 && slices.Contains([]string{"protocol", "proto", "prio", "priority", "pref", "preference"}, word):
 			n.args = n.args[1:]
@@ -131,30 +150,30 @@ func (n *node) readHeader(object string) (name string) {
 	return n.deviceName(name, ingress)
 }
 
-func (n *node) deviceName(name string, ingress bool) string {
-	name = cmp.Or(name, "the device")
+func (n *node) deviceName(bare string, ingress bool) deviceName {
+	d := deviceName{bare: bare, end: cmp.Or(bare, "the device"), ingress: ingress || n.parent.major == ingressMajor}
 	if n.place != "" {
-		name += " (" + n.place + ")"
+		d.end += " (" + n.place + ")"
 	}
-	if ingress || n.parent.major == ingressMajor {
-		name = "the ingress of " + name
+	if d.name = d.end; d.ingress {
+		d.name = "the ingress of " + d.end
 	}
-	return name
+	return d
 }
 
 // device adds the device of that name if it is new.
-func (r *tcReader) device(name string) *device {
-	if i := slices.IndexFunc(r.devices, func(d *device) bool { return d.name == name }); i >= 0 {
+func (r *tcReader) device(name deviceName) *device {
+	if i := slices.IndexFunc(r.devices, func(d *device) bool { return d.deviceName == name }); i >= 0 {
 		return r.devices[i]
 	}
-	d := &device{name: name}
+	d := &device{deviceName: name}
 	r.devices = append(r.devices, d)
 	return d
 }
 
 func (r *tcReader) apply(object, verb string, n *node) error {
-	name := n.readHeader(object)
-	d := r.device(name)
+	d := r.device(n.readHeader(object))
+	name := d.name
 	switch {
 	case verb == "delete":
 		r.deletes, d.deleted = true, d.isSet()
@@ -163,7 +182,7 @@ func (r *tcReader) apply(object, verb string, n *node) error {
 		}
 		return nil
 	case d.deleted:
-		*d = device{name: name}
+		*d = device{deviceName: d.deviceName}
 		if err := r.replacing(name); err != nil {
 			return err
 		}
@@ -176,6 +195,7 @@ func (r *tcReader) apply(object, verb string, n *node) error {
 	case n.kind == "ingress" || n.kind == "noqueue":
 		return nil
 	case object == "class":
+		n.id.major = cmp.Or(n.id.major, n.parent.major)
 		return r.put(&d.classes, n, verb, "class "+n.id.String(), func(old *node) bool { return old.id == n.id })
 	}
 	return r.put(&d.qdiscs, n, verb, "the qdisc of "+name, func(old *node) bool { return old.parent == n.parent })
@@ -198,6 +218,8 @@ func (r *tcReader) put(nodes *[]*node, n *node, verb, what string, samePlace fun
 		return fmt.Errorf("%s is shown twice, or both set and shown; paste one of them", what)
 	case verb == "add":
 		return fmt.Errorf("%s is added twice, which tc refuses too; keep one line, or join them, as in netem delay 20ms loss 1%%", what)
+	case old.kind == "netem" && n.kind == "netem":
+		r.keepUnchanged(old, n)
 	}
 	return r.replacing(what)
 }
@@ -210,7 +232,7 @@ func (d *device) isDefault() bool {
 }
 
 func (r *tcReader) finish() error {
-	devices := slices.DeleteFunc(r.devices, func(d *device) bool { return !d.isSet() })
+	devices := slices.DeleteFunc(slices.Clone(r.devices), func(d *device) bool { return !d.isSet() })
 	switch {
 	case len(devices) == 0 && r.unmodelled != "":
 		return fmt.Errorf("knee has no model of %s; paste the qdisc that those packets go through", r.unmodelled)
@@ -220,8 +242,7 @@ func (r *tcReader) finish() error {
 		return errors.New("the text sets no qdisc; paste a line such as tc qdisc add dev eth0 root netem delay 20ms")
 	}
 	anyChosen := slices.ContainsFunc(devices, func(d *device) bool { return !d.isDefault() })
-	var names []string
-	var directions [][]string
+	var chosen []*device
 	for _, d := range devices {
 		if anyChosen && d.isDefault() {
 			r.notice("%s has only the kernel's default qdisc, and is left out", d.name)
@@ -230,11 +251,7 @@ func (r *tcReader) finish() error {
 		if d.deleted {
 			r.notice("the text ends by deleting what it set on %s; this is the link before that", d.name)
 		}
-		words, err := r.translate(d)
-		if err != nil {
-			return err
-		}
-		names, directions = append(names, d.name), append(directions, words)
+		chosen = append(chosen, d)
 	}
-	return r.setDirections(names, directions)
+	return r.setWays(chosen)
 }

@@ -5,6 +5,7 @@ package dialect
 import (
 	"cmp"
 	"slices"
+	"strconv"
 
 	"github.com/knee-tcp/knee/internal/base/units"
 )
@@ -15,23 +16,29 @@ const DeviceRate = 1e9
 // deviceQueue is the length of Linux's queues unless they are given one.
 const deviceQueue = 1000
 
+const ethernetHeader = 14
+
 // A chain gathers the words of one direction. Knee's link has one queue, where
 // Linux has one in each qdisc: the chain keeps that in which the backlog would form.
 type chain struct {
 	*Translation
+	header          int // bytes that the device counts before the IP header
 	policer, shaper []string
+	rate            float64 // the lowest of the shaper's and netem's, or 0
 	peakRate        float64
 	deviceRate      float64 // as RED was told it
 	netem           []setting
-	hasNetem        bool
+	hold            int // netem's limit, or 0 without a netem
+	// Either of these needs form linux.
+	correlated, hasBucket bool
 
 	limit      string
 	aqm        discipline
 	limitOwner string // the kind of qdisc, if the text gave it a limit
 }
 
-func (r *tcReader) translate(d *device) ([]string, error) {
-	c := &chain{Translation: r.Translation}
+func (r *tcReader) translate(d *device, header int) (*chain, error) {
+	c := &chain{Translation: r.Translation, header: header}
 	for _, n := range d.policers {
 		if err := c.addPolicer(n); err != nil {
 			return nil, n.locate(err)
@@ -51,6 +58,9 @@ func (r *tcReader) translate(d *device) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
+		if n.kind == "htb" { // nothing reaches its other classes
+			unread = withoutSiblings(unread, n.id.major, below)
+		}
 		n = takeNode(&unread, d, func(child *node) bool {
 			return child.parent.major == below.major && below.major != "" && (below.minor == "" || child.parent == below)
 		})
@@ -58,8 +68,23 @@ func (r *tcReader) translate(d *device) ([]string, error) {
 	if len(unread) > 0 {
 		c.lacks("qdiscs side by side, such as the %s under %s", unread[0].kind, unread[0].parent)
 	}
-	return c.words(), nil
+	return c, nil
 }
+
+// withoutSiblings removes all that hangs from the classes of a qdisc, except from one.
+func withoutSiblings(nodes []*node, qdisc string, kept handle) []*node {
+	for qdisc != "" {
+		i := slices.IndexFunc(nodes, func(n *node) bool { return n.parent.major == qdisc && n.parent != kept })
+		if i < 0 {
+			break
+		}
+		below := nodes[i].id.major
+		nodes = withoutSiblings(slices.Delete(nodes, i, i+1), below, handle{})
+	}
+	return nodes
+}
+
+func (c *chain) limitRate(rate float64) { c.rate = min(cmp.Or(c.rate, rate), rate) }
 
 func hasParentIn(nodes []*node, child *node) bool {
 	return child.parent.major != "" && slices.ContainsFunc(nodes, func(n *node) bool { return n != child && n.id.major == child.parent.major })
@@ -100,10 +125,8 @@ func (c *chain) add(d *device, n *node) (below handle, err error) {
 
 // setQueue makes a qdisc the one that holds the backlog.
 func (c *chain) setQueue(kind, limit string, given bool, aqm discipline) {
-	if c.limitOwner != "" && c.shaper != nil && kind != "tbf" && kind != "htb" {
+	if c.limitOwner != "" && c.shaper != nil {
 		c.notice("the queue is that of %s, as in Linux, where a qdisc below %s makes its limit or latency count for nothing", kind, c.limitOwner)
-	} else if c.limitOwner != "" {
-		c.differs("Linux also applies the limit of %s. Knee's link has one queue, and takes that of %s.", c.limitOwner, kind)
 	}
 	c.limit, c.aqm, c.limitOwner = limit, aqm, ""
 	if given {
@@ -118,15 +141,12 @@ func (c *chain) words() []string {
 	case c.peakRate > 0 && netemRate != nil:
 		c.lacks("a peakrate beside netem's rate")
 	case c.peakRate > 0:
-		words = append(words, "rate", units.RateText(c.peakRate))
+		words = append(words, "rate", units.RateText(c.peakRate), strconv.Itoa(c.header))
 	case c.aqm.name != "" && c.shaper == nil && netemRate == nil:
 		rate := cmp.Or(c.deviceRate, DeviceRate)
 		c.notice("%s needs the device's rate, which the text does not set, so knee assumes %s; for another, write rate 10mbit aqm %[1]s",
 			c.aqm.name, units.FormatRate(rate))
 		words = append(words, "rate", units.RateText(rate))
-	}
-	if c.shaper != nil || netemRate != nil {
-		c.differs("On an Ethernet device, Linux's rates and sizes count 14 bytes of header in each packet. Knee's count from the IP header, unless 14 follows the rate.")
 	}
 	if delay := c.setting("delay"); delay != nil && len(delay.values) > 1 && len(words) > 0 && netemRate == nil {
 		words = append(words, "unordered") // netem keeps order only if it has a rate of its own
@@ -134,7 +154,14 @@ func (c *chain) words() []string {
 	if c.limit != "" {
 		words = append(words, "limit", c.limit)
 	}
+	if c.hold > 0 {
+		words = append(words, "hold", strconv.Itoa(c.hold))
+		c.noteHold()
+	}
 	words = append(words, c.aqm.words()...)
+	if c.correlated || c.hasBucket {
+		words = append(words, "form", "linux")
+	}
 	for _, s := range c.netem { // last, since it may end in a timetable
 		words = append(append(words, s.name), s.values...)
 	}

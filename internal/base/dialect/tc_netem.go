@@ -1,9 +1,13 @@
 package dialect
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/knee-tcp/knee/internal/base/units"
 )
@@ -14,6 +18,9 @@ type setting struct {
 	name   string
 	values []string
 }
+
+// mostHeld is the largest limit that knee takes. No memory holds so many packets.
+const mostHeld = 100_000_000
 
 var netemNames = map[string]string{
 	"limit": "limit", "delay": "delay", "latency": "delay", "distribution": "distribution", "loss": "loss", "drop": "loss", "ecn": "ecn",
@@ -53,25 +60,97 @@ func (c *chain) addNetem(n *node) error {
 	if err := checkKnown(n.args...); err != nil {
 		return fmt.Errorf("netem: %w", err)
 	}
-	var limit []string
-	settings := splitSettings(joinUnits(n.args))
-	for _, s := range settings {
-		if s.name == "rate" && len(s.values) > 0 && isNumber(s.values[0]) {
-			s.values[0] += "bit"
+	var settings []setting
+	hold, limit := deviceQueue, ""
+	for _, s := range splitSettings(joinUnits(n.args)) {
+		switch {
+		case s.name == "limit" && len(s.values) == 1:
+			hold, limit = c.netemLimit(s.values[0])
+			continue
+		case s.name == "rate" && len(s.values) > 0:
+			s.values = c.netemRate(s.values)
 		}
 		c.noteNetem(s, n)
-		switch earlier := c.setting(s.name); {
-		case s.name == "limit" && limit == nil && len(s.values) == 1:
-			limit = s.values
-		case earlier == nil || !c.hasNetem:
+		settings = append(settings, s)
+	}
+	if c.hold > 0 && hold < c.hold {
+		c.differs("The limit of a netem below another counts only its own delay. Knee's counts both.")
+	}
+	c.hold = min(cmp.Or(c.hold, hold), hold)
+	c.mergeNetem(settings)
+	c.setQueue("netem", limit, false, discipline{})
+	return nil
+}
+
+// netemLimit reads a size, as tc does, and takes that many packets. Anything else is left for knee's word limit.
+func (c *chain) netemLimit(text string) (hold int, limit string) {
+	size, err := parseTCSize(strings.TrimSuffix(text, "p"))
+	if err != nil || size == 0 {
+		return 0, text
+	}
+	if _, err := parseInteger(text); err != nil {
+		c.notice("netem's limit counts packets whatever its unit, so %.40s is %d packets", text, size)
+	}
+	return int(min(size, mostHeld)), ""
+}
+
+// netemRate adds the device's header to the overhead that may follow the rate.
+func (c *chain) netemRate(values []string) []string {
+	rate, err := parseTCRate(values[0])
+	if err != nil || rate == 0 {
+		return values
+	}
+	c.limitRate(rate)
+	rest, overhead := values[1:], c.header
+	if len(rest) > 1 && rest[0] == "packetoverhead" {
+		rest = rest[1:]
+	}
+	if len(rest) > 0 {
+		if given, err := strconv.Atoi(rest[0]); err == nil {
+			rest, overhead = rest[1:], overhead+given
+		}
+	}
+	return append([]string{units.RateText(rate), strconv.Itoa(overhead)}, rest...)
+}
+
+// mergeNetem adds one netem's settings to those of any before it.
+func (c *chain) mergeNetem(settings []setting) {
+	earlier := len(c.netem)
+	for _, s := range settings {
+		switch i := slices.IndexFunc(c.netem[:earlier], func(e setting) bool { return e.name == s.name }); {
+		case i < 0:
 			c.netem = append(c.netem, s)
-		case s.name != "delay" || !earlier.addDelay(s):
+		case s.name != "delay" || !c.netem[i].addDelay(s):
 			c.lacks("two netems that both have a %s", s.name)
 		}
 	}
-	c.hasNetem = true
-	c.setQueue("netem", strings.Join(limit, ""), limit != nil, discipline{})
-	return nil
+}
+
+// keepUnchanged gives a changed netem what Linux keeps of the old one unless it is named again.
+func (t *Translation) keepUnchanged(old, changed *node) {
+	named := splitSettings(changed.args)
+	for _, s := range splitSettings(old.args) {
+		if slices.Contains([]string{"rate", "corrupt", "slot"}, s.name) && !slices.ContainsFunc(named, func(n setting) bool { return n.name == s.name }) {
+			changed.args = slices.Concat([]string{s.name}, s.values, changed.args)
+			t.notice("as in Linux, netem keeps its %s through a change that does not name it", s.name)
+		}
+	}
+}
+
+// delay is netem's, or 0 if it has none that can be read.
+func (c *chain) delay() (delay time.Duration) {
+	if s := c.setting("delay"); s != nil && len(s.values) > 0 {
+		delay, _ = units.ParseDuration(s.values[0])
+	}
+	return delay
+}
+
+// noteHold tells of a limit that sets the rate.
+func (c *chain) noteHold() {
+	if most := c.packetRate() * 8 * fullPacket; most > 0 && most < 0.98*cmp.Or(c.rate, math.Inf(1)) {
+		c.notice("netem's limit of %d packets also counts those in the delay, so the link carries at most %s; "+
+			"Linux lets more through only where offloads join packets", c.hold, units.FormatRate(most))
+	}
 }
 
 // addDelay adds a second netem's delay, if at most one of the two has jitter.
@@ -102,18 +181,17 @@ func (c *chain) noteNetem(s setting, n *node) {
 	}
 	switch s.name {
 	case "delay":
-		c.differs("Netem's limit also counts the packets in the delay, so it can cap the rate. Knee's counts only those that wait for the link.")
 		if isGiven(1) && n.printedByTC {
 			c.notice("tc does not show the jitter's distribution, so knee takes it to be uniform")
 		}
 		if isGiven(2) {
-			c.differs("Netem's correlation narrows the jitter. Knee's leaves its distribution as it is.")
+			c.correlated = true
+			c.notice("as in Linux, the jitter's correlation has next to no effect")
 		}
 	case "loss", "corrupt", "duplicate", "reorder":
 		if isGiven(0) && isGiven(1) {
-			c.differs("Netem's correlation changes how often %s happens, and makes a rare event far rarer. Knee's keeps the mean.", s.name)
+			c.correlated = true
+			c.notice("as in Linux, the correlation changes how often %s happens, and makes a rare event far rarer", s.name)
 		}
-	case "slot":
-		c.differs("In Linux a slot's wait counts against the limit, and jitter may reorder packets before it. In knee only what the slots cannot carry queues, and order is kept.")
 	}
 }

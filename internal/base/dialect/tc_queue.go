@@ -3,6 +3,7 @@ package dialect
 // The qdiscs that only hold packets: the fifos and the managed queues.
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -28,7 +29,7 @@ func (c *chain) addQueue(n *node) error {
 		}
 	case "bfifo":
 		o = parseOptions(n.kind, n.args, "limit", "")
-		limit = units.SizeText(get(o, "limit", deviceQueue*fullPacket, parseTCSize))
+		limit = units.SizeText(get(o, "limit", int64(deviceQueue*(fullPacket+c.header)), parseTCSize))
 	case "pfifo_fast":
 		o, limit = &options{}, strconv.Itoa(deviceQueue)
 		c.differs("Linux's pfifo_fast has three bands, chosen by a packet's priority. Knee's queue has one.")
@@ -36,11 +37,15 @@ func (c *chain) addQueue(n *node) error {
 		o = parseOptions(n.kind, n.args, "limit target interval ce_threshold", "ecn noecn")
 		aqm, limit = c.codel(n, o), packets(deviceQueue)
 	case "fq_codel":
-		o = parseOptions(n.kind, n.args, "limit flows quantum target interval ce_threshold memory_limit drop_batch", "ecn noecn")
+		o = parseOptions(n.kind, n.args, "limit flows quantum target interval ce_threshold ce_threshold_selector memory_limit drop_batch", "ecn noecn")
 		aqm, limit = c.codel(n, o), packets(10240)
 	case "pie":
 		o = parseOptions(n.kind, n.args, "limit target tupdate alpha beta", "ecn noecn bytemode nobytemode dq_rate_estimator no_dq_rate_estimator")
 		aqm, limit = c.pie(o), packets(deviceQueue)
+	case "dualpi2":
+		o = parseOptions(n.kind, n.args, "limit memlimit target tupdate alpha beta coupling_factor step_thresh min_qlen_step classic_protection max_rtt typical_rtt",
+			"l4s_ect any_ect drop_on_overload overflow drop_dequeue drop_enqueue split_gso no_split_gso")
+		aqm, limit = c.dualPI2(o), packets(10000)
 	case "red":
 		o = parseOptions(n.kind, n.args, "limit min max avpkt burst probability|prob bandwidth ewma scell_log", "ecn harddrop adaptive nodrop")
 		aqm, limit = c.red(n, o), units.SizeText(get(o, "limit", 1, parseTCSize))
@@ -48,7 +53,7 @@ func (c *chain) addQueue(n *node) error {
 		c.addNearest(n)
 		return nil
 	}
-	if c.shaper == nil && c.hasNetem {
+	if c.shaper == nil && c.hold > 0 {
 		c.notice("%s below netem is left out: in Linux the queue forms in netem, which hands on only the packets that are due", n.kind)
 	} else {
 		c.setQueue(n.kind, limit, o.has("limit"), aqm)
@@ -64,7 +69,14 @@ func (c *chain) codel(n *node, o *options) discipline {
 	d.copyTime("interval", o, "interval", units.ParseDuration)
 	d.setECN(o, n.kind == "fq_codel" && !n.printedByTC)
 	d.copyTime("ce_threshold", o, "ce_threshold", units.ParseDuration)
-	if o.has("memory_limit") || o.has("drop_batch") {
+	switch selector := strings.ReplaceAll(o.values["ce_threshold_selector"], "0x", ""); {
+	case selector == "1/1" || selector == "1/3":
+		d.set("ce_for", "l4s")
+	case o.has("ce_threshold_selector") && selector != "0/0":
+		c.lacks("the ce_threshold_selector %.20s, which does not choose ECT(1)", o.values["ce_threshold_selector"])
+	}
+	const defaultMemory, defaultBatch = 32 << 20, 64
+	if get(o, "memory_limit", defaultMemory, parseTCSize) != defaultMemory || get(o, "drop_batch", defaultBatch, parseInteger) != defaultBatch {
 		c.differs("Knee's fq_codel has no memory_limit, and drops up to 64 packets at an overflow whatever drop_batch says.")
 	}
 	return d
@@ -89,6 +101,42 @@ func (c *chain) pie(o *options) discipline {
 	return d
 }
 
+func (c *chain) dualPI2(o *options) discipline {
+	d := discipline{name: "dualpi2"}
+	d.set("form", "linux")
+	longest := get(o, "max_rtt", 6*get(o, "typical_rtt", 0, units.ParseDuration), units.ParseDuration)
+	if typical := get(o, "typical_rtt", longest/6, units.ParseDuration); longest > 0 { // RFC 9332 figure 2
+		interval := min(typical, longest/3)
+		d.set("target", units.DurationText(typical))
+		d.set("interval", units.DurationText(interval))
+		d.set("alpha", strconv.FormatFloat(0.1*interval.Seconds()/math.Pow(longest.Seconds(), 2), 'g', 4, 64))
+		d.set("beta", strconv.FormatFloat(0.3/longest.Seconds(), 'g', 4, 64))
+	} else {
+		d.copyTime("target", o, "target", units.ParseDuration)
+		d.copyTime("interval", o, "tupdate", units.ParseDuration)
+		d.copyNumber("alpha", o, "alpha", 1)
+		d.copyNumber("beta", o, "beta", 1)
+	}
+	d.copyNumber("coupling", o, "coupling_factor", 1)
+	if step := o.values["step_thresh"]; strings.Contains(step, "p") {
+		c.lacks("a step_thresh in packets")
+	} else {
+		d.copyTime("threshold", o, "step_thresh", units.ParseDuration)
+	}
+	if o.has("min_qlen_step") {
+		d.set("min_packets", strconv.Itoa(get(o, "min_qlen_step", 0, parseInteger)))
+	}
+	if o.has("classic_protection") {
+		d.set("classic_share", numberText(get(o, "classic_protection", 0, units.ParsePercent)))
+	}
+	for _, flag := range []string{"any_ect", "overflow", "drop_enqueue"} {
+		if o.has(flag) {
+			c.lacks("dualpi2's %s", flag)
+		}
+	}
+	return d
+}
+
 func (c *chain) red(n *node, o *options) discipline {
 	o.require("limit")
 	if !n.printedByTC {
@@ -96,7 +144,7 @@ func (c *chain) red(n *node, o *options) discipline {
 	} else if !o.has("ewma") {
 		c.notice("tc shows RED's weight and probability only with -d, so knee takes tc's defaults")
 	}
-	high := float64(get(o, "max", get(o, "limit", 4, parseTCSize)/4, parseTCSize))
+	high := float64(get(o, "max", cmp.Or(3*get(o, "min", 0, parseTCSize), get(o, "limit", 4, parseTCSize)/4), parseTCSize))
 	low := float64(get(o, "min", int64(high/3), parseTCSize))
 	typical := float64(max(get(o, "avpkt", 1000, parseTCSize), 1))
 	weight := redWeight(low/typical, get(o, "burst", math.Floor((2*low+high)/(3*typical)), parseNumber))
@@ -118,7 +166,9 @@ func (c *chain) red(n *node, o *options) discipline {
 	d.set("max", numberText(high))
 	d.set("max_p", numberText(get(o, "probability", 0.02, parseFraction)))
 	d.set("weight", numberText(weight))
-	d.set("packet_size", numberText(typical))
+	// Over idle time, Linux ages the average as if the link had RED's bandwidth.
+	const assumedBandwidth = 10e6
+	d.set("packet_size", numberText(min(max(math.Round(typical*cmp.Or(c.rate, c.deviceRate, DeviceRate)/cmp.Or(c.deviceRate, assumedBandwidth)), 20), 65535)))
 	d.set("gentle", "false")
 	d.setECN(o, false)
 	if o.has("ecn") {
@@ -128,7 +178,6 @@ func (c *chain) red(n *node, o *options) discipline {
 	if o.has("nodrop") {
 		c.lacks("red's nodrop")
 	}
-	c.differs("Linux's RED ages its average over idle time by the word bandwidth. Knee's uses the link's rate.")
 	return d
 }
 
@@ -150,7 +199,7 @@ func redWeight(minPackets, burst float64) float64 {
 func (c *chain) addNearest(n *node) {
 	c.lacks("the qdisc %.40s", n.kind)
 	nearest := map[string]string{"cake": "fq_codel", "fq_pie": "fq_codel", "hhf": "fq_codel", "sfq": "rr", "fq": "rr", "drr": "rr", "qfq": "rr",
-		"choke": "red", "sfb": "red", "gred": "red", "dualpi2": "dualpi2"}
+		"choke": "red", "sfb": "red", "gred": "red"}
 	if name := nearest[n.kind]; name != "" {
 		c.aqm, c.limit = discipline{name: name}, ""
 	}

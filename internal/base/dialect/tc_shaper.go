@@ -13,17 +13,19 @@ import (
 	"github.com/knee-tcp/knee/internal/base/units"
 )
 
-func (c *chain) setShaper(kind string, words []string) {
+func (c *chain) setShaper(kind string, rate float64, burst int64, o *options) {
 	if c.shaper != nil {
 		c.lacks("a %s below another shaper", kind)
 	}
-	c.shaper = words
+	c.shaper = c.bucketWords(kind, rate, burst, o)
+	c.limitRate(rate)
 }
 
 // bucketWords also reads the options that say what a packet costs.
 func (c *chain) bucketWords(name string, rate float64, burst int64, o *options) []string {
+	c.hasBucket = true
 	words := []string{name, "rate", units.RateText(rate)}
-	overhead := strconv.Itoa(get(o, "overhead", 0, func(text string) (int, error) { return parseInteger(strings.TrimSuffix(text, "b")) }))
+	overhead := strconv.Itoa(c.header + get(o, "overhead", 0, func(text string) (int, error) { return parseInteger(strings.TrimSuffix(text, "b")) }))
 	switch layer := strings.ToLower(o.values["linklayer"]); {
 	case layer == "atm" || layer == "adsl":
 		words = append(words, overhead, "48", "5")
@@ -32,12 +34,12 @@ func (c *chain) bucketWords(name string, rate float64, burst int64, o *options) 
 	case overhead != "0":
 		words = append(words, overhead)
 	}
-	if mpu := get(o, "mpu", 0, parseTCSize); mpu > 0 {
+	const smallestFrame = 66 // an ACK with timestamps, on Ethernet
+	if mpu := get(o, "mpu", 0, parseTCSize); mpu > smallestFrame {
 		c.differs("Linux charges at least %d bytes for a packet (mpu). Knee charges its size.", mpu)
 	}
-	const fullFrame = fullPacket + 14 // with its Ethernet header
-	if burst < fullFrame && o.owner != "htb class" {
-		c.differs("Linux drops every packet that is larger than the burst of %d bytes. In knee, one packet always fits.", burst)
+	if burst < int64(fullPacket+c.header) && name != "htb" {
+		c.notice("as in Linux, %s drops every packet that is larger than its burst of %d bytes, so no full packet passes", name, burst)
 	}
 	return append(words, "burst", units.SizeText(burst))
 }
@@ -62,7 +64,7 @@ func (c *chain) addTBF(n *node) error {
 		c.notice("tbf has neither limit nor latency, which tc would refuse; its queue holds %d packets", deviceQueue)
 	}
 	c.setQueue("tbf", size, given, discipline{})
-	c.setShaper("tbf", c.bucketWords("tbf", rate, burst, o))
+	c.setShaper("tbf", rate, burst, o)
 	return o.err
 }
 
@@ -87,18 +89,27 @@ func (c *chain) addHTB(d *device, n *node) (handle, error) {
 	wanted := cmp.Or(d.target, handle{n.id.major, parseHandle(o.values["default"]).major})
 	chosen := slices.IndexFunc(leaves, func(class *node) bool { return class.id == wanted })
 	leaf := leaves[max(chosen, 0)]
-	if len(leaves) > 1 {
+	for _, class := range leaves {
+		if _, _, _, err := classRate(d.classes, class, len(d.classes)); err != nil {
+			return handle{}, err
+		}
+	}
+	// tc shows no filters beside the classes, and an implied qdisc has no command to give its default.
+	switch unknown := n.printedByTC || n.name == ""; {
+	case unknown && len(leaves) > 1:
 		c.lacks("a tree of classes")
-	} else if chosen < 0 && n.name != "" { // an implied qdisc has no command, so its default is unknown
-		c.notice("neither htb's default nor a filter sends packets to class %s, so Linux would not shape them; knee sends all through it", leaf.id)
+	case chosen < 0 && !unknown:
+		c.notice("neither htb's default nor a filter sends packets to class %s, so, as in Linux, nothing shapes them", leaf.id)
+		return handle{}, nil
+	case len(leaves) > 1:
+		c.notice("every packet goes to class %s, so the other classes are left out", leaf.id)
 	}
 	rate, burst, options, err := classRate(d.classes, leaf, len(d.classes))
 	if err != nil {
 		return handle{}, err
 	}
-	c.differs("Linux's htb may overdraw its bucket by a packet. Knee's tbf waits for the tokens first.")
 	c.setQueue("htb", "", false, discipline{})
-	c.setShaper("htb", c.bucketWords("tbf", rate, burst, options))
+	c.setShaper("htb", rate, burst, options)
 	return leaf.id, leaf.locate(options.err)
 }
 

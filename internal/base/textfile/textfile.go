@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 	"unicode/utf8"
 
@@ -110,4 +111,13 @@ func wideEncoding(data []byte) encoding.Encoding {
 		return big
 	}
 	return nil
+}
+
+// FromHome spells out a path that starts with ~/, which no shell has done inside quotes or a file.
+func FromHome(path string) string {
+	rest, found := strings.CutPrefix(path, "~/")
+	if home, err := os.UserHomeDir(); found && err == nil {
+		return filepath.Join(home, rest)
+	}
+	return path
 }

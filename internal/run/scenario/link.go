@@ -14,7 +14,8 @@ func (r *resolver) readLink(n *yamldoc.Node) error {
 	var link emu.Link
 	var ends [2]int
 	var forward, reverse emu.Reading
-	if n.Get("forward") != nil && n.Get("reverse") == nil {
+	shared := n.Get("forward") != nil && n.Get("reverse") == nil
+	if shared {
 		n.Put("reverse", n.Get("forward").Clone())
 	}
 	err := n.Decode(
@@ -35,9 +36,9 @@ func (r *resolver) readLink(n *yamldoc.Node) error {
 		return errors.New("a link needs between and forward, as in " + example)
 	}
 	// The resolved file has each direction in the emulator's own words.
-	link.Forward, link.Reverse = forward.Forward, reverse.Reverse
+	shared = shared || fromFlag(n.Get("forward")) && n.Get("forward").Place == n.Get("reverse").Place // as --link sets both
+	link.Forward, link.Reverse = Directions(forward, reverse, shared)
 	n.Get("forward").Text, n.Get("reverse").Text = link.Forward.String(), link.Reverse.String()
-	shared := n.Get("forward").Place == n.Get("reverse").Place
 	for _, notice := range append(LinkNotices(forward, reverse, shared), DifferenceNotice(forward, reverse)...) {
 		r.Notices = append(r.Notices, fmt.Sprintf("link %s-%s: %s", r.Hosts[ends[0]].Name, r.Hosts[ends[1]].Name, notice))
 	}
@@ -74,7 +75,7 @@ func (r *resolver) readEnds(n *yamldoc.Node, ends *[2]int) error {
 func (r *resolver) linkInto(reading *emu.Reading) func(*yamldoc.Node) error {
 	return func(n *yamldoc.Node) error {
 		dir := r.doc.Dir
-		if fromFlag := n.Place.Line == 0 && strings.HasPrefix(n.Place.Source, "--"); fromFlag {
+		if fromFlag(n) {
 			dir = ""
 		}
 		load := func(path string) (name, text string, err error) {
@@ -85,6 +86,18 @@ func (r *resolver) linkInto(reading *emu.Reading) func(*yamldoc.Node) error {
 		}
 		return yamldoc.Into(reading, func(text string) (emu.Reading, error) { return emu.ReadLinkWith(text, load) })(n)
 	}
+}
+
+func fromFlag(n *yamldoc.Node) bool {
+	return n.Place.Line == 0 && strings.HasPrefix(n.Place.Source, "--")
+}
+
+// Directions takes the readings that give each direction, and whether one text was left to serve both.
+func Directions(forward, reverse emu.Reading, shared bool) (there, back emu.LinkSpec) {
+	if shared {
+		return forward.Forward, forward.Reverse
+	}
+	return forward.Forward, reverse.Back()
 }
 
 // CheckLimits reports whether both directions' queues have a size.

@@ -20,14 +20,18 @@ func LinkNotices(forward, reverse emu.Reading, shared bool) (notices []string) {
 	}
 	add("", forward.Notices...)
 	add("", reverse.Notices...)
-	if shared && forward.OneWay {
-		notice := fmt.Sprintf("the text for %s shapes one direction, and knee applies it to both", forward.Tool)
-		if delay := forward.Forward.Delay(); delay > 0 {
+	there, back := Directions(forward, reverse, shared)
+	if shared && forward.OneWay && there.String() != back.String() {
+		add("", fmt.Sprintf("the text shapes one direction, as it does in %s, and the other has no delay; "+
+			"to shape both, give --reverse-link too, or reverse in a file", forward.Tool))
+	} else if shared && forward.OneWay {
+		notice := fmt.Sprintf("packets pass these settings of %s in both directions", forward.Tool)
+		if delay := there.Delay(); delay > 0 {
 			notice += fmt.Sprintf(", so the RTT is %s, twice its delay", units.DurationText(2*delay))
 		}
 		add("", notice+"; for a plain way back, add --reverse-link 'delay 0', or reverse: delay 0 in a file")
 	}
-	if there, back := forward.Forward.Traces(), reverse.Reverse.Traces(); slices.Equal(there, back) {
+	if there, back := there.Traces(), back.Traces(); slices.Equal(there, back) {
 		add("", there...)
 	} else {
 		add("forward, ", there...)

@@ -16,7 +16,7 @@ func (r *resolver) readTrace(dir, path string) (string, error) {
 	if data, ok := r.doc.inputs[path]; ok {
 		return string(data), nil
 	}
-	if !filepath.IsAbs(path) {
+	if path = textfile.FromHome(path); !filepath.IsAbs(path) {
 		path = filepath.Join(dir, path)
 	}
 	if text, ok := r.traces[path]; ok {

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/knee-tcp/knee/internal/run/result"
+	"github.com/knee-tcp/knee/internal/run/sim/simtest"
 )
 
 const dualQueue = "rate 20mbit delay 10ms aqm dualpi2"
@@ -17,6 +18,12 @@ func TestPragueFillsALinkWithAShortQueue(t *testing.T) {
 	if flow.ECN != result.L4S || link.Dropped != 0 || link.Marked == 0 {
 		t.Errorf("the flow had ECN %q, with %d marks and %d drops", flow.ECN, link.Marked, link.Dropped)
 	}
+}
+
+func TestPragueMeetsALateFirstMarkWithAFullCut(t *testing.T) {
+	r := simtest.Run(t, `{duration: 13s, warmup: 10s, flows: [{cc: prague, tcp: {max_window: 200}}],
+links: [{between: [a, b], forward: rate 100mbit delay 20ms aqm dualpi2 at 10s rate 20mbit, reverse: delay 20ms}]}`)
+	wantBetween(t, "queueing delay after the rate fell", r.Links[0].QueueDelay.Mean, 0, 0.005)
 }
 
 func TestPragueSharesOnlyADualQueueWithCUBIC(t *testing.T) {

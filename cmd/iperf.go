@@ -7,6 +7,7 @@ import (
 	"log"
 	"math"
 	"os"
+	"strconv"
 	"strings"
 	"time"
 
@@ -24,24 +25,32 @@ const iperfController = "cubic"
 // iperfFlags are the flags that server and client share.
 type iperfFlags struct {
 	stackFlags
-	port             int
-	interval         float64
-	unit, logfile    string
-	json, jsonStream bool
-	only4, only6     bool
-	idleMilliseconds int
-	congestion, ack  string
-	bind, pidfile    string
-	verbose, debug   bool
+	port                         int
+	interval                     float64
+	unit, logfile                string
+	json, jsonStream, fullOutput bool
+	only4, only6                 bool
+	idleMilliseconds             int
+	congestion, ack              string
+	bind, pidfile                string
+	verbose, debug               bool
 }
 
 func (f *iperfFlags) addTo(c *cobra.Command) {
 	flags := c.Flags()
-	flags.IntVarP(&f.port, "port", "p", iperf3.DefaultPort, "use this `PORT` at the server")
+	f.port = iperf3.DefaultPort
+	flags.FuncP("port", "p", "use this `PORT` at the server, or the first of a range (default 5201)", func(text string) (err error) {
+		first, _, _ := strings.Cut(text, "-") // lists of public servers give ranges
+		if f.port, err = strconv.Atoi(first); err != nil {
+			return errors.New("want a port, such as 5201")
+		}
+		return nil
+	})
 	flags.Float64VarP(&f.interval, "interval", "i", 1, "report at intervals of this many `SECONDS`, or only at the end if 0")
 	flags.StringVarP(&f.unit, "format", "f", "", "print rates in this `UNIT`: k, m, g or t for bits, and K, M, G or T for bytes")
 	flags.BoolVarP(&f.json, "json", "J", false, "print one JSON document when a test ends")
 	flags.BoolVar(&f.jsonStream, "json-stream", false, "print one JSON event a line")
+	flags.BoolVar(&f.fullOutput, "json-stream-full-output", false, "after the events of --json-stream, print the document of -J too")
 	flags.StringVar(&f.logfile, "logfile", "", "append the output to `FILE`")
 	flags.BoolVarP(&f.verbose, "verbose", "V", false, "add the test's settings and the processors' load to the text")
 	flags.BoolFuncP("debug", "d", "print each control message on standard error", func(level string) error {
@@ -148,7 +157,7 @@ func (f *iperfFlags) run(c *cobra.Command, config endpoint.Config, body func(ipe
 }
 
 func (f *iperfFlags) newOutput(c *cobra.Command) *iperf3.Output {
-	output := &iperf3.Output{Writer: c.OutOrStdout(), Verbose: f.verbose, Interval: time.Duration(f.interval * float64(time.Second))}
+	output := &iperf3.Output{Writer: c.OutOrStdout(), Verbose: f.verbose, Whole: f.fullOutput, Interval: time.Duration(f.interval * float64(time.Second))}
 	if f.debug {
 		output.Debug = log.New(c.ErrOrStderr(), "knee: debug ", log.Lmicroseconds|log.Lmsgprefix)
 	}

@@ -45,7 +45,19 @@ func splitIperfRole(arg string) (role string, rest []string) {
 	return role, slices.DeleteFunc(rest, func(arg string) bool { return arg == "" || arg == "-" })
 }
 
-func iperfAliases(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+// iperfAliases gives iperf3's other names for a flag, among which is any start of its name that no other has.
+func iperfAliases(flags *pflag.FlagSet, name string) pflag.NormalizedName {
+	if flags.Parsed() { // so all are defined
+		var matches []string
+		flags.VisitAll(func(f *pflag.Flag) {
+			if strings.HasPrefix(f.Name, name) {
+				matches = append(matches, f.Name)
+			}
+		})
+		if len(matches) == 1 {
+			name = matches[0]
+		}
+	}
 	switch name {
 	case "bandwidth":
 		name = "bitrate"
@@ -68,7 +80,8 @@ var missingIperfFlags = []struct{ name, letter, advice string }{
 	{"xbind", "X", ""}, {"nstreams", "", ""}, {"mptcp", "m", ""},
 	{"repeating-payload", "", ""}, {"dont-fragment", "", ""},
 	{"username", "", ""}, {"rsa-public-key-path", "", ""}, {"rsa-private-key-path", "", ""},
-	{"authorized-users-path", "", ""}, {"time-skew-threshold", "", ""},
+	{"authorized-users-path", "", ""}, {"time-skew-threshold", "", ""}, {"use-pkcs1-padding", "", ""},
+	{"server-max-duration", "", ""}, {"no-fq-socket-pacing", "", ""}, {"skip-rx-copy", "", ""}, {"cntl-ka", "", ""}, {"gsro", "", ""},
 }
 
 func refuseMissingIperfFlags(c *cobra.Command) {

@@ -13,7 +13,7 @@ var encodings = map[string]Set{
 		Has: HasMSS | HasSACKPermitted | HasTimestamps | HasWindowScale | HasSync | HasFeedbackRequest,
 		MSS: 1460, Timestamps: Timestamps{Value: 1}, WindowScale: 7, Sync: FirstSync(9),
 	},
-	"01ac0b0000010005dc010203": {Has: HasAccECN, AccECN: AccECN{ECT0: 1, CE: 1500, ECT1: 0x10203, HasCE: true}},
+	"01ac0b0000010005dc010203": {Has: HasAccECN, AccECN: AccECN{ECT0: 1, CE: 1500, ECT1: 0x10203, HasCE: true, Whole: true}},
 	"01010402":                 {Has: HasSACKPermitted},
 	"fd08414680000021":         {Has: HasFeedback, Feedback: Feedback{Window: 33, AckMarked: true}},
 	"0101050a0000000100000002": {SACKCount: 1, SACK: [4]Block{{1, 2}}},

@@ -118,6 +118,16 @@ func TestMergingNeverRepairsACorruptPacket(t *testing.T) {
 	}
 }
 
+func TestMarkedSegmentsStayApart(t *testing.T) {
+	for ecn, want := range map[wire.ECN]int{wire.ECT1: 1, wire.CE: 3} {
+		packet := offloaded(false, 0, wire.ACK, 30)
+		wire.SetECN(packet, ecn)
+		if merged, _ := merge(split(packet, Meta{SegmentSize: 10})); len(merged) != want {
+			t.Errorf("code point %d: %d packets were written, want %d", ecn, len(merged), want)
+		}
+	}
+}
+
 func TestWhatDiffersIsNotMerged(t *testing.T) {
 	finished := func(packet []byte) []byte { return split(packet, Meta{PartialChecksum: true})[0] }
 	changed := func(change func(packet []byte)) []byte {

@@ -42,7 +42,7 @@ func datagramSum(ip *wire.IP, data []byte) uint16 {
 	return wire.Sum(ip.PseudoSum(), data)
 }
 
-// SendDatagram sends d, in fragments if it is larger than the MTU. It writes the checksum into d.Data.
+// SendDatagram sends d, in fragments if it is larger than the path's MTU. It writes the checksum into d.Data.
 func (h *Host) SendDatagram(now time.Duration, d Datagram) error {
 	local, err := h.source(d.Local, d.Remote)
 	if err != nil {
@@ -63,8 +63,8 @@ func (h *Host) SendDatagram(now time.Duration, d Datagram) error {
 		// All ones is also zero, and UDP reserves the other form for "no checksum" (RFC 1122 section 4.1.3.4).
 		binary.BigEndian.PutUint16(d.Data[at:], ^(datagramSum(&ip, d.Data) % 0xffff))
 	}
-	if ipLen+length > h.cfg.MTU {
-		h.sendFragments(now, d)
+	if mtu := h.datagramMTU(now, d.Remote); ipLen+length > mtu {
+		h.sendFragments(now, d, mtu)
 		return nil
 	}
 	h.emitRaw(now, d.Remote, o.bytes[:ipLen], d.Data, length)

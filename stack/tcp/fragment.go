@@ -93,9 +93,9 @@ func (p *partialPacket) add(ip *wire.IP, body []byte) bool {
 }
 
 // sendFragments cuts a datagram to the MTU (RFC 1122 section 3.3.3, RFC 8200 section 4.5).
-func (h *Host) sendFragments(now time.Duration, d Datagram) {
+func (h *Host) sendFragments(now time.Duration, d Datagram, mtu int) {
 	h.fragmentID++
-	size := (h.cfg.MTU - wire.FragmentHeaderLen(d.Local)) &^ 7
+	size := (mtu - wire.FragmentHeaderLen(d.Local)) &^ 7
 	for offset := 0; offset < len(d.Data); offset += size {
 		piece := d.Data[offset:min(offset+size, len(d.Data))]
 		n := wire.PutFragment(h.out.bytes[:], d.Local, d.Remote, d.Protocol, wire.Fragment{

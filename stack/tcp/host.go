@@ -118,6 +118,7 @@ type Host struct {
 	stats     HostStats
 
 	udp        udpTable
+	narrow     narrowPaths
 	udpEntries ringPool[udpEntry]
 	onDatagram func(time.Duration, Datagram)
 

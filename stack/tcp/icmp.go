@@ -42,6 +42,10 @@ func icmpFor(addr netip.Addr) *icmpDialect {
 	return &icmp6
 }
 
+func (d *icmpDialect) reportedMTU(message []byte) (mtu int, tooBig bool) {
+	return int(binary.BigEndian.Uint16(message[6:])), message[0] == d.tooBig && message[1] == d.tooBigCode
+}
+
 func (h *Host) inputICMP(now time.Duration, ip *wire.IP, body []byte, in *Incoming) {
 	if len(body) < wire.ICMPLen || !in.Verified && datagramSum(ip, body) != 0xffff {
 		h.stats.Malformed++
@@ -82,7 +86,9 @@ func (h *Host) inputICMPError(now time.Duration, dialect *icmpDialect, message [
 			c.onICMPError(now, dialect, message)
 		}
 	case wire.ProtoUDP:
-		if u := h.udp.connected[id]; u != nil && message[0] == dialect.unreachable && message[1] == dialect.portUnreachableCode {
+		if mtu, tooBig := dialect.reportedMTU(message); tooBig && h.udp.taken(id) {
+			h.narrowPathTo(now, id.remote, mtu)
+		} else if u := h.udp.connected[id]; u != nil && message[0] == dialect.unreachable && message[1] == dialect.portUnreachableCode {
 			u.refused = true // RFC 1122 section 4.1.3.3
 			u.notify(now)
 		}
@@ -91,8 +97,8 @@ func (h *Host) inputICMPError(now time.Duration, dialect *icmpDialect, message [
 
 func (c *Conn) onICMPError(now time.Duration, dialect *icmpDialect, message []byte) {
 	kind, code := message[0], message[1]
-	if kind == dialect.tooBig && code == dialect.tooBigCode {
-		c.onTooBig(now, int(binary.BigEndian.Uint16(message[6:])))
+	if mtu, tooBig := dialect.reportedMTU(message); tooBig {
+		c.onTooBig(now, mtu)
 		return
 	}
 	switch {

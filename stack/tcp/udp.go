@@ -105,7 +105,7 @@ func (u *UDPSocket) Receive(p []byte) (n int, from netip.AddrPort, err error) {
 	return n, from, err
 }
 
-// Send sends p as one datagram, in fragments if it is larger than the MTU.
+// Send sends p as one datagram, in fragments if it is larger than the path's MTU.
 // To is the zero value on a connected socket.
 func (u *UDPSocket) Send(now time.Duration, p []byte, to netip.AddrPort) error {
 	if to.IsValid() && u.id.remote.IsValid() {

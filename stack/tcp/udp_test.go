@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/knee-tcp/knee/internal/base/wire"
 )
@@ -58,6 +59,27 @@ func TestAClosedPortRefusesADatagramThatCameInFragments(t *testing.T) {
 		h.Advance(0) // and then the answer
 		if _, _, err := u.Receive(nil); !errors.Is(err, syscall.ECONNREFUSED) {
 			t.Errorf("%v: the error is %v, want a refusal", addr, err)
+		}
+	}
+}
+
+func TestDatagramsFollowThePathsMTU(t *testing.T) {
+	for _, addrs := range [][2]netip.Addr{addrs4, addrs6} {
+		var sent [][]byte
+		h := NewHost(HostConfig{Addr4: addrs4[0], Addr6: addrs6[0], Output: func(_ time.Duration, p *Packet) { sent = append(sent, flatten(p)) }})
+		u, dialect := must(h.ListenUDP(netip.AddrPort{})), icmpFor(addrs[0])
+		send := func(now time.Duration) {
+			sent = nil
+			must(0, u.Send(now, streamBytes[:1440], netip.AddrPortFrom(addrs[1], 9)))
+		}
+		send(0)
+		tooBig := append([]byte{dialect.tooBig, dialect.tooBigCode, 0, 0, 0, 0, 1420 >> 8, 1420 & 255}, sent[0][:100]...)
+		h.Input(0, Incoming{Data: buildPacket(addrs[1], addrs[0], dialect.protocol, 0, tooBig, wire.ICMPChecksumOffset)})
+		if send(time.Second); len(sent) != 2 || len(sent[0]) > 1420 {
+			t.Errorf("%v: after the report it sent %d packets, the first of %d bytes", addrs[0], len(sent), len(sent[0]))
+		}
+		if send(mtuRetryInterval); len(sent) != 1 {
+			t.Errorf("%v: the full size was not tried again", addrs[0])
 		}
 	}
 }

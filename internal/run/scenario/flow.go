@@ -14,13 +14,14 @@ import (
 // A flowReader holds the parts of a flow's entry that only shape its streams.
 type flowReader struct {
 	*resolver
-	flow          *Flow
-	from, to      []int
-	count         int
-	start         Choice[time.Duration]
-	stagger, stop time.Duration
-	responses     int
-	rate          float64 // a web flow's load, or a UDP or bulk flow's rate
+	flow            *Flow
+	from, to        []int
+	count           int
+	start           Choice[time.Duration]
+	stagger, stop   time.Duration
+	responses       int
+	onlyKernelSends bool
+	rate            float64 // a web flow's load, or a UDP or bulk flow's rate
 }
 
 func (r *resolver) readFlow(n *yamldoc.Node) error {

@@ -87,6 +87,7 @@ var faults = []struct{ text, want string }{
 	{link + "flows: [{type: web}]", "either a load"},
 	{link + "flows: [{type: web, rate: 9mbit}]", "use load"},
 	{link + "flows: [{type: web, rate: 9/s, cc: [{cc: reno, share: 20%}]}]", "add up to 20.0%"},
+	{link + "hosts: {right: {stack: kernel}}\nflows: [{cc: highspeed}]", "highspeed"},
 	{link + "hosts: {rihgt: {stack: kernel}}", "did you mean right"},
 	{link + "hosts: {right: {stack: kernel, clock_offset: 1s}}", "cannot be shifted"},
 	{link + "name: ${x}", "${x} is not a variable"},
@@ -162,7 +163,6 @@ func TestFilesAsEditorsSaveThem(t *testing.T) {
 		"CRLF":     strings.ReplaceAll(clean, "\n", "\r\n"),
 		"comments": "---\n" + strings.ReplaceAll(clean, "\n", "  # why\n\n"),
 		"capitals": strings.NewReplacer("[A, B]", "[a, b]", "MIN_RTO", "Min-RTO").Replace(strings.ToUpper(clean)),
-		"tc":       strings.Replace(clean, "rate", "tc qdisc add dev eth0 root netem rate", 1),
 	} {
 		got := mustRead(t, write(t, filepath.Join(t.TempDir(), "s.yaml"), []byte(text)))
 		if !strings.EqualFold(string(got.Resolved), string(want.Resolved)) || !reflect.DeepEqual(got.Hosts, want.Hosts) {
@@ -202,4 +202,25 @@ func FuzzResolve(f *testing.F) {
 			t.Errorf("%s\ndoes not read back: %v", s.Resolved, err)
 		}
 	})
+}
+
+func TestTheKernelJudgesTheNameOfItsController(t *testing.T) {
+	s := mustResolve(t, link+"hosts: {left: {stack: kernel}}\nflows: [{cc: bpf_cubic}]")
+	if name := s.Flows[0].TCP.CC.Name(); name != "bpf_cubic" {
+		t.Errorf("the controller is %q", name)
+	}
+}
+
+func TestOneDeviceOfTCShapesOneDirection(t *testing.T) {
+	const line = "&line tc qdisc add dev eth0 root netem delay 100ms"
+	for keys, want := range map[string][2]time.Duration{
+		"forward: " + line:                      {100 * time.Millisecond, 0},
+		"forward: " + line + ", reverse: *line": {100 * time.Millisecond, 100 * time.Millisecond},
+		"forward: delay 1ms, reverse: " + line:  {time.Millisecond, 100 * time.Millisecond},
+	} {
+		l := mustResolve(t, "links: [{between: [a, b], "+keys+"}]\nflows: [{}]").Links[0]
+		if got := [2]time.Duration{l.Forward.Delay(), l.Reverse.Delay()}; got != want {
+			t.Errorf("%s: the delays are %v, want %v", keys, got, want)
+		}
+	}
 }

@@ -4,10 +4,13 @@ import (
 	"encoding"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/knee-tcp/knee/algo"
+	"github.com/knee-tcp/knee/cc"
 	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/base/yamldoc"
 	"github.com/knee-tcp/knee/stack/ack"
@@ -23,9 +26,14 @@ const (
 // tcpFields returns the keys that bulk and web flows share.
 func (f *flowReader) tcpFields(n *yamldoc.Node) []yamldoc.Field {
 	controller := DefaultCC
-	if f.sentByKernel(n) {
+	senders := f.areKernel(n.Get("from"), 0)
+	if slices.Contains(senders, true) {
 		controller = defaultKernelCC
 	}
+	if f.flow.Type == Web {
+		senders = append(senders, f.areKernel(n.Get("to"), len(f.Hosts)-1)...)
+	}
+	f.onlyKernelSends = !slices.Contains(senders, false)
 	return []yamldoc.Field{
 		{Key: "clock_drift", Default: "0ppm", Read: f.flow.ClockDrift.reader(parseDrift)},
 		{Key: "trace", Default: "false", Read: yamldoc.Into(&f.flow.Trace, yamldoc.Bool)},
@@ -35,15 +43,29 @@ func (f *flowReader) tcpFields(n *yamldoc.Node) []yamldoc.Field {
 	}
 }
 
-func (f *flowReader) sentByKernel(n *yamldoc.Node) bool {
-	from := n.Get("from")
-	if from == nil {
-		return f.Hosts[0].Kernel
+// areKernel tells of each host in a list, or else of the default one, whether it has the kernel's TCP.
+func (f *flowReader) areKernel(hosts *yamldoc.Node, fallback int) (kernel []bool) {
+	if hosts == nil {
+		return []bool{f.Hosts[fallback].Kernel}
 	}
-	return slices.ContainsFunc(from.AsList(), func(name *yamldoc.Node) bool {
+	for _, name := range hosts.AsList() {
 		index, err := f.findHost(name.Text)
-		return err == nil && f.Hosts[index].Kernel
-	})
+		kernel = append(kernel, err == nil && f.Hosts[index].Kernel)
+	}
+	return kernel
+}
+
+var kernelCCPattern = regexp.MustCompile(`^[a-z][a-z0-9_-]{0,14}$`)
+
+// parseCC leaves a name that knee lacks for the kernel to judge, if only the kernel sends. A knee host that receives is given Reno.
+func (f *flowReader) parseCC(text string) (cc.Spec, error) {
+	spec, err := cc.Parse(text)
+	if err == nil || !f.onlyKernelSends || !kernelCCPattern.MatchString(text) {
+		return spec, err
+	}
+	var names algo.Registry[cc.Controller]
+	names.Register(cc.Algorithm{Name: text, New: func(algo.Args) cc.Controller { return new(cc.Base) }})
+	return names.Parse(text)
 }
 
 func (f *flowReader) readTCP(n *yamldoc.Node) error {

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/knee-tcp/knee/cc"
 	"github.com/knee-tcp/knee/internal/base/units"
 	"github.com/knee-tcp/knee/internal/base/yamldoc"
 	"github.com/knee-tcp/knee/internal/run/packmime"
@@ -50,12 +49,12 @@ func (f *flowReader) readMix(n *yamldoc.Node) error {
 	const example = "[{cc: reno, share: 20%}, {cc: sync}]"
 	if n.Kind == yamldoc.Scalar || f.flow.Type != Web {
 		f.flow.Mix = []Share{{Share: 1}}
-		return yamldoc.Into(&f.flow.Mix[0].CC, cc.Parse)(n)
+		return yamldoc.Into(&f.flow.Mix[0].CC, f.parseCC)(n)
 	}
 	left, unshared := 1.0, 0.0
 	err := yamldoc.Each(maxMix, func(item *yamldoc.Node) error {
 		part := Share{Share: math.NaN()}
-		readCC := yamldoc.Into(&part.CC, cc.Parse)
+		readCC := yamldoc.Into(&part.CC, f.parseCC)
 		var err error
 		if item.Kind == yamldoc.Scalar {
 			err = readCC(item)

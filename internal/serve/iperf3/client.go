@@ -48,7 +48,7 @@ type Client struct {
 // covers what was measured, and Run returns an error.
 func (c *Client) Run(ctx context.Context) error {
 	t := &test{Params: c.Params, cookie: newCookie(), transport: c.Transport, printer: newPrinter(c.Output)}
-	t.TCP, t.ClientVersion = !t.UDP, "knee "+version.String()
+	t.TCP, t.ClientVersion = !t.UDP, kneeVersionPrefix+version.String()
 	t.printer.report.Title, t.printer.report.ExtraData = t.Title, t.ExtraData
 	if t.Title != "" {
 		t.printer.prefix = t.Title + ":  "
@@ -180,7 +180,8 @@ func (c *Client) measure(ctx context.Context, t *test) error {
 	}
 
 	own, peer, err := t.endAsClient(serverReady)
-	t.printer.end(t.summarize(own, peer))
+	summary := t.summarize(own, peer)
+	t.printer.end(summary)
 	if err != nil {
 		return err
 	}
@@ -189,7 +190,7 @@ func (c *Client) measure(ctx context.Context, t *test) error {
 	if !finished {
 		return errInterrupted
 	}
-	return nil
+	return summary.failure()
 }
 
 // clientFinished says whether the time is up, or the receivers have every byte.
@@ -220,7 +221,7 @@ func (t *test) clientFinished(now time.Time) bool {
 func (t *test) endAsClient(serverReady <-chan error) (own results, peer *results, err error) {
 	end := t.refresh()
 	t.halt()
-	if t.size() > 0 {
+	if t.size() > 0 || bool(t.UDP) {
 		time.Sleep(readGrace)
 	}
 	err = t.control.send(testEnd)
@@ -233,7 +234,7 @@ func (t *test) endAsClient(serverReady <-chan error) (own results, peer *results
 		err = <-serverReady
 	}
 	if t.UDP {
-		t.refresh() // for the datagrams that were overtaken
+		t.awaitOvertaken()
 	}
 	t.stop(end)
 	own = t.results()
@@ -250,6 +251,17 @@ func (t *test) endAsClient(serverReady <-chan error) (own results, peer *results
 		err = t.control.send(testDone)
 	}
 	return own, peer, err
+}
+
+// awaitOvertaken gives the datagrams that the server's last message passed their time to arrive.
+func (t *test) awaitOvertaken() {
+	const jitters, longest = 4, time.Second
+	var jitter float64
+	for _, s := range t.streams {
+		jitter = max(jitter, s.jitter)
+	}
+	time.Sleep(readGrace + min(time.Duration(jitters*jitter*float64(time.Second)), longest))
+	t.refresh()
 }
 
 // noteRefusals warns when the server ran something other than what was asked, as iperf3 silently does.

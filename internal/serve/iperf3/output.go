@@ -33,6 +33,7 @@ type Output struct {
 	Format   Format
 	Interval time.Duration // zero reports once, at the end
 	Unit     rune          // of rates in text: one of kmgtKMGT, or zero to suit the rate
+	Whole    bool          // a JSONStream ends with the document of the format JSON
 	Verbose  bool          // adds lines to the text
 	Debug    *log.Logger   // if set, is told of each control message
 
@@ -134,7 +135,7 @@ func (p *printer) interval(r intervalReport) {
 	}
 	p.rows += len(r.Streams)
 	switch {
-	case p.output.Format == Text || p.output.Format == JSONStream && !p.keep:
+	case p.output.Format == Text || p.output.Format == JSONStream && !p.keep && !p.output.Whole:
 	case p.rows > maxKeptRows:
 		p.report.LeftOut++
 	default:
@@ -183,7 +184,7 @@ func (p *printer) finish(err error) {
 		p.emit("error", p.report.Error)
 	}
 	p.emit("end", p.report.End)
-	if p.output.Format == JSON {
+	if p.output.Format == JSON || p.output.Format == JSONStream && p.output.Whole {
 		text, _ := json.MarshalIndent(p.report, "", "\t")
 		p.output.write(string(text) + "\n")
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -23,7 +24,7 @@ const (
 	maxBlockSize = 1 << 20
 	maxWindow    = 512 << 20
 	minMSS       = 88
-	maxMSS       = 9216
+	maxMSS       = 32767
 	maxBurst     = 1000
 	maxBytes     = 1 << 60
 	maxLabel     = 64 << 10
@@ -66,6 +67,7 @@ type Params struct {
 	Title           string `json:"title,omitempty"`
 	ExtraData       string `json:"extra_data,omitempty"`
 	ClientVersion   string `json:"client_version,omitempty"`
+	Credentials     string `json:"authtoken,omitempty"` // which a knee server cannot check
 }
 
 // Check refuses a test that is out of range, naming the flag.
@@ -113,6 +115,10 @@ func (p *Params) chooseBlockSize(mss int) {
 	}
 	p.BlockSize = cmp.Or(p.BlockSize, defaultBlockSize)
 }
+
+const kneeVersionPrefix = "knee "
+
+func (p *Params) clientIsKnee() bool { return strings.HasPrefix(p.ClientVersion, kneeVersionPrefix) }
 
 func (p *Params) protocol() string {
 	if p.UDP {

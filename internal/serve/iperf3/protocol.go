@@ -74,10 +74,12 @@ const (
 	codeDatagramSize errorCode = 20
 	codeDirection    errorCode = 25
 	codeRateLimit    errorCode = 27
+	codeTimeLimit    errorCode = 37
 	codeParams       errorCode = 114
 	codeCongestion   errorCode = 134
 	codeAuth         errorCode = 142
 	codeIdle         errorCode = 144
+	codeOverdue      errorCode = 160
 )
 
 var codeMeanings = map[errorCode]string{
@@ -89,6 +91,8 @@ var codeMeanings = map[errorCode]string{
 	codeMSS:          "the segment size is out of range",
 	codeMissing:      "it does not implement an option of this test",
 	codeRateLimit:    "the bitrate is over its limit",
+	codeTimeLimit:    "the test is longer than it allows, or has no end",
+	codeOverdue:      "the test ran past its time",
 	codeParams:       "it could not read the parameters",
 	codeCongestion:   "it does not have that congestion controller or ACK policy",
 	codeAuth:         "it requires authentication",

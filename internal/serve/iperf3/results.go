@@ -1,6 +1,7 @@
 package iperf3
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -36,6 +37,8 @@ type streamResult struct {
 	OmittedErrors  *Count `json:"omitted_errors,omitempty"`
 	OmittedPackets *Count `json:"omitted_packets,omitempty"`
 	Late           Count  `json:"knee_out_of_order,omitempty"`
+	// AfterEnd counts what came with a number above Packets. iperf3 does not say.
+	AfterEnd *Count `json:"knee_after_end,omitempty"`
 
 	Sender *senderSummary `json:"knee_sender,omitempty"`
 }
@@ -49,9 +52,22 @@ func (r streamResult) datagrams() tally {
 	return n
 }
 
-func (r streamResult) possible() bool {
+// datagramsOf also counts those at the end, which a receiver cannot know of unless it has the sender's count.
+// That needs a receiver that went on listening: knee, or any server, which hears of the end after the last datagram.
+func (r streamResult) datagramsOf(sender streamResult, isServer bool) tally {
 	n := r.datagrams()
-	return r.Bytes >= 0 && r.Bytes <= maxBytes/(2*maxStreams) && r.Start >= 0 && r.End >= r.Start &&
+	if r.AfterEnd == nil && !isServer {
+		return n
+	}
+	arrived := int64(*cmp.Or(r.AfterEnd, new(Count)))
+	rest := max(int64(sender.Packets-r.Packets), arrived)
+	n.packets, n.lost = n.packets+rest, n.lost+rest-arrived
+	return n
+}
+
+func (r streamResult) possible() bool {
+	n, afterEnd := r.datagrams(), *cmp.Or(r.AfterEnd, new(Count))
+	return min(afterEnd, r.Packets) >= 0 && max(afterEnd, r.Packets) <= maxDatagrams && r.Bytes >= 0 && r.Bytes <= maxBytes/(2*maxStreams) && r.Start >= 0 && r.End >= r.Start &&
 		n.packets >= 0 && max(n.packets, n.lost, -n.lost) <= maxDatagrams && r.Jitter >= 0 && r.Jitter <= math.MaxUint32
 }
 
@@ -107,6 +123,12 @@ func (t *test) results() results {
 			// A datagram that was missing when the omitted seconds ended may have come since.
 			result.Jitter, result.Errors, result.Late = s.jitter, Count(max(total.lost, 0)), Count(total.late)
 			result.Packets, result.OmittedPackets, result.OmittedErrors = Count(s.reported.packets), new(Count(s.origin.packets)), new(Count)
+			edges := s.udp.edges()
+			result.AfterEnd = new(Count(edges.afterEnd))
+			// The wait for the end of a sized test, or for datagrams that are lost, is no part of it.
+			if last := cmp.Or(edges.latest, t.progressed); t.size() > 0 && last.After(t.origin) {
+				result.End = min(result.End, last.Sub(t.origin).Seconds())
+			}
 		}
 		if s.sends && s.udp != nil {
 			r.HasRetransmits = 0

@@ -72,6 +72,11 @@ func (t *test) start() {
 	now := time.Now()
 	t.cpuAtStart, t.omitting = processCPU(), t.Omit > 0
 	t.started, t.origin, t.reported, t.sampled, t.progressed = now, now, now, now, now
+	for _, s := range t.streams {
+		if s.udp != nil && !s.sends {
+			t.allowForEarlyDatagrams(s)
+		}
+	}
 	if !t.omitting {
 		t.shareQuota()
 	}
@@ -91,11 +96,21 @@ func (t *test) start() {
 	}
 }
 
+// allowForEarlyDatagrams deals with those that came while the message that starts the test was held up.
+// A timed test leaves them out. A sized one needs them, so its clock starts with the first.
+func (t *test) allowForEarlyDatagrams(s *stream) {
+	if began := s.udp.edges().first; t.size() == 0 || t.omitting {
+		s.origin, s.reported = s.latest, s.latest
+	} else if !began.IsZero() && began.Before(t.origin) {
+		t.origin, t.reported = began, began
+	}
+}
+
 // shareQuota divides the bytes of a sized test among the streams, for UDP in whole datagrams.
 func (t *test) shareQuota() {
 	// A server cannot know how much its client has counted when the omitted
-	// seconds end, nor what is lost, so it then sends until told to stop.
-	if t.size() == 0 || t.isServer && (t.Omit > 0 || bool(t.UDP)) {
+	// seconds end, and iperf3 waits for datagrams that are lost. So it then sends until told to stop.
+	if t.size() == 0 || t.isServer && (t.Omit > 0 || bool(t.UDP) && !t.clientIsKnee()) {
 		return
 	}
 	unit, parallel := int64(1), int64(t.Parallel)

@@ -141,6 +141,9 @@ func (s *Server) handle(ctx context.Context, c cookie, conn net.Conn, order int,
 	s.mu.Unlock()
 
 	err = t.serve(ctx, streams, s.udp)
+	if t.Credentials != "" {
+		s.Notices.Printf("test #%d from %s: like an iperf3 server without keys, knee has not checked the client's credentials", t.printer.number, t.peer.Host)
+	}
 	if err != nil && !s.OneOff {
 		s.Notices.Printf("test #%d from %s: %v", t.printer.number, t.peer.Host, err)
 	}

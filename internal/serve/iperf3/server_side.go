@@ -153,7 +153,8 @@ func (t *test) measureAsServer(ctx context.Context, clientDone <-chan error) err
 	}
 	t.stop(end)
 	own := t.results()
-	t.printer.end(t.summarize(own, peer))
+	summary := t.summarize(own, peer)
+	t.printer.end(summary)
 	if err != nil {
 		return err
 	}
@@ -168,7 +169,7 @@ func (t *test) measureAsServer(ctx context.Context, clientDone <-chan error) err
 		return err
 	}
 	_ = t.control.expect(testDone) // the test is complete even if this never comes
-	return nil
+	return summary.failure()
 }
 
 // awaitRest reads the client's results and waits for all that they say was

@@ -1,5 +1,7 @@
 package iperf3
 
+import "errors"
+
 // An endReport is empty if the test never started.
 type endReport struct {
 	Streams            []streamSummary `json:"streams,omitempty"`
@@ -60,7 +62,7 @@ func (t *test) summarize(own results, peer *results) endReport {
 		summary := summarizeStream(s, sender, receiver, i, own.Streams[i].End)
 		if t.UDP {
 			summary.Sender.countDatagrams(tally{packets: summary.Sender.Bytes / int64(t.BlockSize)}, 0)
-			summary.Receiver.countDatagrams(receiver.Streams[i].datagrams(), receiver.Streams[i].Jitter)
+			summary.Receiver.countDatagrams(receiver.Streams[i].datagramsOf(sender.Streams[i], r.hasPeer && t.towardsServer(i)), receiver.Streams[i].Jitter)
 		}
 		r.Streams = append(r.Streams, summary)
 		sent, received := r.Sent, r.Received
@@ -71,6 +73,16 @@ func (t *test) summarize(own results, peer *results) endReport {
 		received.add(summary.Receiver)
 	}
 	return r
+}
+
+// failure is that of a UDP test in which one direction carried nothing.
+func (r endReport) failure() error {
+	for _, received := range []*transfer{r.Received, r.ReceivedReverse} {
+		if received != nil && received.lossReport != nil && received.Bytes == 0 && received.Lost == *received.Packets {
+			return errors.New("no datagram arrived; if the path drops large packets without a word, try a smaller -l")
+		}
+	}
+	return nil
 }
 
 func summarizeStream(s *stream, sender, receiver *results, i int, ownSeconds float64) (summary streamSummary) {

@@ -1,6 +1,7 @@
 package iperf3
 
 import (
+	"cmp"
 	"encoding/binary"
 	"net"
 	"net/netip"
@@ -71,6 +72,7 @@ func (f *udpFlow) take(datagram []byte, at time.Time) {
 	if f.wide {
 		number = int64(binary.BigEndian.Uint64(datagram[stampLen:]))
 	}
+	f.meter.edges.first, f.meter.edges.latest = cmp.Or(f.meter.edges.first, at), at
 	f.meter.add(number, len(datagram), at.Sub(epoch)-sent)
 }
 
@@ -79,6 +81,12 @@ func (f *udpFlow) received() (tally, float64) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	return f.meter.tally(), f.meter.jitter
+}
+
+func (f *udpFlow) edges() edges {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.meter.edges
 }
 
 // endAt leaves out the datagrams after a number, or after the highest so far if that is more.

@@ -16,11 +16,20 @@ type meter struct {
 	arrived, late int64
 	bytes         int64
 	// last is the highest number that belongs to the test.
-	last int64
-	seen wire.Arrivals
+	last      int64
+	seen      wire.Arrivals
+	edges     edges
+	seenAfter wire.Arrivals
 
 	transit time.Duration // of the latest arrival, with the offset between the clocks
 	jitter  float64       // seconds
+}
+
+// edges is what a receiver knows of a stream's start and end.
+type edges struct {
+	first, latest time.Time // of the arrivals
+	// afterEnd counts those with numbers beyond the test's, which are not lost though it has no time for them.
+	afterEnd int64
 }
 
 func (m *meter) add(number int64, size int, transit time.Duration) {
@@ -29,6 +38,9 @@ func (m *meter) add(number int64, size int, transit time.Duration) {
 	}
 	isLate := number < m.seen.Highest()
 	m.seen.Expect(min(number, m.last))
+	if number > m.last && m.seenAfter.Add(number-m.last) {
+		m.edges.afterEnd++
+	}
 	if number > m.last || !m.seen.Add(number) {
 		return
 	}

@@ -1,6 +1,7 @@
 package iperf3
 
 import (
+	"context"
 	"encoding/binary"
 	"encoding/json"
 	"log"
@@ -98,7 +99,7 @@ func TestLossInTheOmittedSecondsIsLeftOut(t *testing.T) {
 	t.Parallel()
 	server := startServer(t, JSON, nil)
 	client, output := newClient(server.address, JSON, Params{UDP: true, Omit: 1, Seconds: 1, BlockSize: 100, Bitrate: 80e3})
-	client.ListenUDP = losing(func(d []byte) bool { return len(d) >= minDatagramSize && binary.BigEndian.Uint32(d[stampLen:]) < 4 })
+	client.ListenUDP = losing(func(d []byte) bool { return numberOf(d) > 0 && numberOf(d) < 4 })
 	if err := client.Run(t.Context()); err != nil {
 		t.Fatal(err)
 	}
@@ -168,5 +169,106 @@ func TestVerboseUDPTextHasIperf3sLayout(t *testing.T) {
 		if !regexp.MustCompile("(?m)^" + want + "$").MatchString(output.String()) {
 			t.Errorf("no line matches %s in:\n%s", want, output)
 		}
+	}
+}
+
+func datagramsSent(t *testing.T, text string) int64 {
+	var d struct {
+		End struct {
+			Sent udpSum `json:"sum_sent"`
+		}
+	}
+	if err := json.Unmarshal([]byte(text), &d); err != nil {
+		t.Fatal(err)
+	}
+	return d.End.Sent.Packets
+}
+
+func numberOf(datagram []byte) uint32 {
+	if len(datagram) < minDatagramSize {
+		return 0
+	}
+	return binary.BigEndian.Uint32(datagram[stampLen:])
+}
+
+func TestAnOutageToTheEndCountsAsLoss(t *testing.T) {
+	for name, p := range map[string]Params{"upload": {Seconds: 1}, "download": {Seconds: 1, Reverse: true}, "sized download": {Blocks: 100, Reverse: true}} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			p.UDP, p.BlockSize, p.Bitrate = true, 100, 80e3
+			client, output := newClient(startServer(t, JSON, nil).address, JSON, p)
+			client.ListenUDP = losing(func(d []byte) bool { return numberOf(d) > 20 })
+			if err := client.Run(t.Context()); err != nil {
+				t.Fatal(err)
+			}
+			got, _ := receivedSums(t, output.String())
+			if sent := datagramsSent(t, output.String()); got.Packets != sent || got.Lost != sent-20 || p.Blocks > 0 && sent != 100 {
+				t.Errorf("of %d datagrams: got %+v", sent, got)
+			}
+		})
+	}
+}
+
+func TestATestInWhichNothingArrivesHasFailed(t *testing.T) {
+	server := startServer(t, Text, func(s *Server) { s.OneOff = true })
+	client, output := newClient(server.address, Text, Params{UDP: true, Blocks: 10, BlockSize: 100})
+	client.ListenUDP = losing(func(d []byte) bool { return numberOf(d) > 0 })
+	wantError(t, client.Run(t.Context()), "no datagram arrived")
+	wantError(t, server.wait(), "no datagram arrived")
+	output.await(t, "10/10 (100%)")
+}
+
+// A heldConn gives the message that starts a test only once it is let go.
+type heldConn struct {
+	*net.TCPConn
+	letGo <-chan struct{}
+}
+
+func (c heldConn) Read(p []byte) (int, error) {
+	n, err := c.TCPConn.Read(p)
+	if n == 1 && state(p[0]) == testRunning {
+		<-c.letGo
+	}
+	return n, err
+}
+
+type heldTransport struct{ kernel }
+
+func (heldTransport) Info(net.Conn) Info { return Info{} }
+
+func TestDatagramsBeforeTheStartDoNotRaiseTheRate(t *testing.T) {
+	t.Parallel()
+	const early = 100
+	client, output := newClient(startServer(t, JSON, nil).address, JSON, Params{UDP: true, Reverse: true, Seconds: 1, BlockSize: 100, Bitrate: 80e3})
+	dial, letGo := client.Dial, make(chan struct{})
+	client.Transport, client.Dial = heldTransport{}, func(ctx context.Context, tuning Tuning) (net.Conn, error) {
+		conn, err := dial(ctx, tuning)
+		held, _ := conn.(*net.TCPConn)
+		return heldConn{held, letGo}, err
+	}
+	client.ListenUDP = losing(func(d []byte) bool {
+		if numberOf(d) == early+1 {
+			close(letGo)
+		}
+		return false
+	})
+	if err := client.Run(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	got, _ := receivedSums(t, output.String())
+	if sent := datagramsSent(t, output.String()); got.Lost != 0 || got.Packets > sent-early {
+		t.Errorf("of %d datagrams: got %+v", sent, got)
+	}
+}
+
+func TestAStreamOfEventsMayEndWithTheWholeDocument(t *testing.T) {
+	client, output := newClient(startServer(t, Text, nil).address, JSONStream, Params{Blocks: 10, BlockSize: 100})
+	client.Output.Whole = true
+	if err := client.Run(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	events, whole, _ := strings.Cut(output.String(), "\n{\n")
+	if d := parse(t, "{"+whole); !strings.Contains(events, `"event":"end"`) || d.bytesInIntervals() != 1000 {
+		t.Errorf("got\n%s", output)
 	}
 }

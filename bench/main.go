@@ -48,7 +48,7 @@ var parts = []part{
 	{"sweeps", publishSweeps, 1, false},
 	{"hunts", publishHunts, 1, false},
 	{"papers", publishPapers, 1, false},
-	{"referee", referee, 5, false},
+	{"referee", referee, 4, false},
 }
 
 var (

@@ -91,6 +91,8 @@ type udpComparison struct {
 	atClient, atReceiver udpFigures
 	// counted and due have the totals of the receiver's intervals, with their mean jitter.
 	counted, due udpFigures
+	// whole is due for all that was sent.
+	whole udpFigures
 }
 
 func compareUDP(t testing.TB, clientProgram, serverProgram, link, flags string) (streams []udpComparison) {
@@ -123,7 +125,7 @@ func compareUDP(t testing.TB, clientProgram, serverProgram, link, flags string) 
 			c.due = whatTheLinkDid(datagrams[:min(c.counted.Packets, len(datagrams))])
 			dueJitter += c.due.Jitter / intervals
 		}
-		c.due.Jitter = dueJitter
+		c.due.Jitter, c.whole = dueJitter, whatTheLinkDid(logged[connection.Port])
 		streams = append(streams, c)
 	}
 	return streams
@@ -138,7 +140,12 @@ func TestIperf3AndKneeAgreeOnUDPLossAndJitter(t *testing.T) {
 				t.Parallel()
 				lost := 0
 				for _, c := range compareUDP(t, pair[0], pair[1], link, "-t 2 -i 0.5 -l 1000 "+flags) {
-					if c.atClient.Lost != c.counted.Lost || c.atReceiver.Lost != c.counted.Lost || math.Abs(c.atClient.Jitter-c.atReceiver.Jitter) > 1e-3 {
+					// A knee receiver's summary covers all that was sent, and iperf3's what it had seen by the end.
+					want := c.whole.Lost
+					if c.atClient.Sender == (pair[0] == "knee") {
+						want = c.counted.Lost
+					}
+					if c.atClient.Lost != want || c.atReceiver.Lost != want || math.Abs(c.atClient.Jitter-c.atReceiver.Jitter) > 1e-3 {
 						t.Errorf("the two ends disagree: %+v", c)
 					}
 					// A busy machine adds jitter of its own.

@@ -25,8 +25,8 @@ func TestPrintLinkShowsBothDirectionsAndTheDifferences(t *testing.T) {
 	wantAll(t, mustKnee(t, "print", "link", "mm-delay 40 mm-loss uplink 0.02"), "forward: delay 40ms loss 2%\nreverse: delay 40ms\n")
 
 	command := kneeCommand(t, "print", "link", "-")
-	command.Stdin = strings.NewReader("qdisc netem 8001: root refcnt 2 limit 1000 delay 1ms  5ms\r\n")
-	wantAll(t, runCommand(t, command).stdout, "reverse: delay 1ms 5ms", "so the RTT is 2ms", "raises the mean", "Where knee differs from tc:")
+	command.Stdin = strings.NewReader("qdisc netem 8001: dev lo root refcnt 2 limit 1000 delay 1ms  5ms rate 1Gbit\r\n")
+	wantAll(t, runCommand(t, command).stdout, "reverse: rate 1gbit 14 delay 1ms 5ms", "so the RTT is 2ms", "raises the mean", "Where knee differs from tc:")
 
 	if got := runKnee(t, "print", "link", "tc qdisc del dev v0 root netem delay 30ms"); got.status != 2 || got.stdout != "" {
 		t.Errorf("got %+v", got)
@@ -35,8 +35,8 @@ func TestPrintLinkShowsBothDirectionsAndTheDifferences(t *testing.T) {
 
 func TestRunSaysHowItReadTheLink(t *testing.T) {
 	got := runKnee(t, simArgs("-q", "-t", "0.1", "--link", `ip netns exec "${NS}" tc qdisc add dev eth0 root netem loss 0.2%`)...)
-	wantAll(t, got.stderr+got.stdout, "applies it to both", "assumes a line of 1.00 Gbit/s")
-	if both := runKnee(t, simArgs("-q", "-t", "1", "--link", "bw 1M delay 20", "--reverse-link", "delay 0")...); got.status != 0 || strings.Contains(both.stderr, "to both") {
+	wantAll(t, got.stderr+got.stdout, "shapes one direction", "assumes a line of 1.00 Gbit/s")
+	if both := runKnee(t, simArgs("-q", "-t", "1", "--link", "bw 1M delay 20", "--reverse-link", "delay 0")...); got.status != 0 || strings.Contains(both.stderr, "both directions") {
 		t.Errorf("got %+v, and with a way back %+v", got, both)
 	}
 

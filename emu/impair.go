@@ -87,7 +87,7 @@ func (d *direction) corruptAndEnqueue(now time.Duration, p *Packet) {
 	}
 	d.queue.now = now
 	switch {
-	case d.queue.packets == 0 && d.queue.exceeds(1, p.Size): // so what it holds is all in the delay
+	case d.queue.packets == 0 && d.queue.exceeds(1, p.Size): // what fills it has left the queue
 		d.drop(now, p, DropOverflow)
 	case d.jumpsQueue(now, p):
 		d.bypass(now, p)

@@ -170,16 +170,19 @@ func (p *parser) delayTrace() (err error) {
 
 // traceFile also takes the units and the stamps, if they come next.
 func (p *parser) traceFile(path string) (file traceFile, err error) {
-	for {
-		if file.units == "" && p.accept("units", "unit") {
+	for more := true; more; {
+		switch {
+		case file.units == "" && p.accept("units", "unit"):
 			file.units = p.next()
 			for strings.HasSuffix(file.units, ",") && len(p.words) > 0 {
 				file.units += p.next()
 			}
-		} else if file.stamps != "" || !p.accept("stamps") {
-			break
-		} else if file.stamps = strings.ToLower(p.next()); file.stamps != stampsStart && file.stamps != stampsEnd {
-			return file, errors.New("stamps is start or end, as a row's time begins or ends the interval of its value")
+		case file.stamps == "" && p.accept("stamps"):
+			if file.stamps = strings.ToLower(p.next()); file.stamps != stampsStart && file.stamps != stampsEnd {
+				return file, errors.New("stamps is start or end, as a row's time begins or ends the interval of its value")
+			}
+		default:
+			more = false
 		}
 	}
 	if path == "" {

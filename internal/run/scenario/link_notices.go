@@ -21,7 +21,7 @@ func LinkNotices(forward, reverse emu.Reading, shared bool) (notices []string) {
 	add("", forward.Notices...)
 	add("", reverse.Notices...)
 	there, back := Directions(forward, reverse, shared)
-	if shared && forward.OneWay && there.String() != back.String() {
+	if shared && forward.OneWay && back.String() == (emu.LinkSpec{}).String() {
 		add("", fmt.Sprintf("the text shapes one direction, as it does in %s, and the other has no delay; "+
 			"to shape both, give --reverse-link too, or reverse in a file", forward.Tool))
 	} else if shared && forward.OneWay {

@@ -221,7 +221,7 @@ func (t *test) clientFinished(now time.Time) bool {
 func (t *test) endAsClient(serverReady <-chan error) (own results, peer *results, err error) {
 	end := t.refresh()
 	t.halt()
-	if t.size() > 0 || bool(t.UDP) {
+	if t.size() > 0 {
 		time.Sleep(readGrace)
 	}
 	err = t.control.send(testEnd)

@@ -52,17 +52,18 @@ func (r streamResult) datagrams() tally {
 	return n
 }
 
-// datagramsOf also counts those at the end, which a receiver cannot know of unless it has the sender's count.
-// That needs a receiver that went on listening: knee, or any server, which hears of the end after the last datagram.
-func (r streamResult) datagramsOf(sender streamResult, isServer bool) tally {
-	n := r.datagrams()
-	if r.AfterEnd == nil && !isServer {
-		return n
+// complete adds the datagrams at the end, which a receiver cannot know of without the sender's count.
+// knee goes on listening, so its count is exact. An iperf3 client stops while some are on their way,
+// and a server may leave the last few unread, so from it only a longer silence is taken for loss.
+func (r *streamResult) complete(sender streamResult, isServer bool) {
+	const few, unreadSeconds = 2, 0.25
+	mayBeUnread := float64(sender.Packets-r.Packets-few)*sender.End <= unreadSeconds*float64(sender.Packets)
+	if r.AfterEnd == nil && (!isServer || mayBeUnread && r.Packets > 0) {
+		return
 	}
-	arrived := int64(*cmp.Or(r.AfterEnd, new(Count)))
-	rest := max(int64(sender.Packets-r.Packets), arrived)
-	n.packets, n.lost = n.packets+rest, n.lost+rest-arrived
-	return n
+	arrived := *cmp.Or(r.AfterEnd, new(Count))
+	rest := max(sender.Packets-r.Packets, arrived)
+	r.Packets, r.Errors, r.AfterEnd = r.Packets+rest, r.Errors+rest-arrived, new(Count)
 }
 
 func (r streamResult) possible() bool {

@@ -62,7 +62,8 @@ func (t *test) summarize(own results, peer *results) endReport {
 		summary := summarizeStream(s, sender, receiver, i, own.Streams[i].End)
 		if t.UDP {
 			summary.Sender.countDatagrams(tally{packets: summary.Sender.Bytes / int64(t.BlockSize)}, 0)
-			summary.Receiver.countDatagrams(receiver.Streams[i].datagramsOf(sender.Streams[i], r.hasPeer && t.towardsServer(i)), receiver.Streams[i].Jitter)
+			receiver.Streams[i].complete(sender.Streams[i], r.hasPeer && t.towardsServer(i)) // a server then sends these counts
+			summary.Receiver.countDatagrams(receiver.Streams[i].datagrams(), receiver.Streams[i].Jitter)
 		}
 		r.Streams = append(r.Streams, summary)
 		sent, received := r.Sent, r.Received

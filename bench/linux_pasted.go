@@ -5,6 +5,7 @@ package main
 
 import (
 	"encoding/binary"
+	"fmt"
 	"math/rand/v2"
 	"os/exec"
 	"strings"
@@ -164,6 +165,7 @@ func simulateScript(t trial) outcome {
 // comparePasted gives each script one row.
 func comparePasted() {
 	const closely = 0.05
+	const lossyRounds = 4 // times as many, since 50,000 packets give a loss of 10% only to within 3% of itself
 	linux, measures := newGuest(), []measure{goodput, loss, idlePing, probedPing}
 	t := newTable("linux pasted", "Script", "Mbit/s: Linux", "knee", "Loss, %: Linux", "knee", "Idle RTT, ms: Linux", "knee", "Loaded RTT, ms: Linux", "knee")
 	for _, row := range pastedRows {
@@ -171,6 +173,9 @@ func comparePasted() {
 			continue
 		}
 		trials := repeated(row.trial, 0, nil)
+		for strings.Contains(row.name, "loss") && len(trials) < lossyRounds*rounds {
+			trials = append(trials, repeated(trials[len(trials)-1], 0, nil)...)
+		}
 		theirs, ours, cells := linux.run(trials), runInKnee(trials), []string{row.name}
 		for _, m := range measures {
 			reference := estimateOf(m, theirs)
@@ -178,6 +183,6 @@ func comparePasted() {
 		}
 		t.add(cells...)
 	}
-	t.note = linux.method()
+	t.note = fmt.Sprintf("%s A script with `loss` has %d runs.", linux.method(), lossyRounds*rounds)
 	t.publish()
 }

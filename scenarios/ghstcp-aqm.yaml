@@ -46,7 +46,7 @@ grid:
     ghstcp-gared: {cc: ghstcp, queue: gared} # cases 8 and 9
   recovery: [reno, sack]
   delay: [25, 50, 100]
-seeds: 20
+seeds: 10
 
 cases:
   paper: {}

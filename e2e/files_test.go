@@ -86,7 +86,7 @@ func TestNoCommandHarmsAUsersFile(t *testing.T) {
 		"sweep":       "knee sweep ../sweep.yaml --out o",
 		"repro":       "knee repro dbaimd-correlation --quick --seeds 1 --set duration=1s --set warmup=0s --out o",
 		"eval":        "knee eval reno --quick --check standing-queue --seeds 1 --out o",
-		"hunt":        "knee hunt vegas --goal starvation --runs 6 --out o --force",
+		"hunt":        "knee hunt reno --goal delay --runs 6 --out o --force",
 		"report":      "knee report ../saved --out o",
 		"report page": "knee report ../saved --out page.html",
 	} {

@@ -99,12 +99,14 @@ func TestLossInTheOmittedSecondsIsLeftOut(t *testing.T) {
 	t.Parallel()
 	server := startServer(t, JSON, nil)
 	client, output := newClient(server.address, JSON, Params{UDP: true, Omit: 1, Seconds: 1, BlockSize: 100, Bitrate: 80e3})
-	client.ListenUDP = losing(func(d []byte) bool { return numberOf(d) > 0 && numberOf(d) < 4 })
+	var sent atomic.Int64
+	client.ListenUDP = losing(func(d []byte) bool { return numberOf(d) > 0 && sent.Add(1) <= 3 })
 	if err := client.Run(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	if got, _ := receivedSums(t, output.String()); got.Lost != 0 || got.Packets == 0 || got.Bytes != 100*got.Packets {
-		t.Errorf("got %+v", got)
+	// A datagram that arrives after the end counts, but its bytes do not.
+	if got, _ := receivedSums(t, output.String()); got.Lost != 0 || got.Packets >= sent.Load()-3 || got.Bytes == 0 || got.Bytes > 100*got.Packets {
+		t.Errorf("got %+v of %d datagrams", got, sent.Load())
 	}
 }
 

@@ -204,7 +204,8 @@ func TestAnOutageToTheEndCountsAsLoss(t *testing.T) {
 				t.Fatal(err)
 			}
 			got, _ := receivedSums(t, output.String())
-			if sent := datagramsSent(t, output.String()); got.Packets != sent || got.Lost != sent-20 || p.Blocks > 0 && sent != 100 {
+			early := 20 - got.Bytes/100 // a timed test leaves out those that overtake its start
+			if sent := datagramsSent(t, output.String()); got.Packets != sent-early || got.Lost != sent-20 || p.Blocks > 0 && got.Packets != 100 {
 				t.Errorf("of %d datagrams: got %+v", sent, got)
 			}
 		})

@@ -28,9 +28,8 @@ type chain struct {
 	peakRate        float64
 	deviceRate      float64 // as RED was told it
 	netem           []setting
-	hold            int // netem's limit, or 0 without a netem
-	// Either of these needs form linux.
-	correlated, hasBucket bool
+	hold            int  // netem's limit, or 0 without a netem
+	linuxForm       bool // it has a correlation or a bucket
 
 	limit      string
 	aqm        discipline
@@ -159,7 +158,7 @@ func (c *chain) words() []string {
 		c.noteHold()
 	}
 	words = append(words, c.aqm.words()...)
-	if c.correlated || c.hasBucket {
+	if c.linuxForm {
 		words = append(words, "form", "linux")
 	}
 	for _, s := range c.netem { // last, since it may end in a timetable

@@ -185,12 +185,12 @@ func (c *chain) noteNetem(s setting, n *node) {
 			c.notice("tc does not show the jitter's distribution, so knee takes it to be uniform")
 		}
 		if isGiven(2) {
-			c.correlated = true
+			c.linuxForm = true
 			c.notice("as in Linux, the jitter's correlation has next to no effect")
 		}
 	case "loss", "corrupt", "duplicate", "reorder":
 		if isGiven(0) && isGiven(1) {
-			c.correlated = true
+			c.linuxForm = true
 			c.notice("as in Linux, the correlation changes how often %s happens, and makes a rare event far rarer", s.name)
 		}
 	}

@@ -23,7 +23,7 @@ func (c *chain) setShaper(kind string, rate float64, burst int64, o *options) {
 
 // bucketWords also reads the options that say what a packet costs.
 func (c *chain) bucketWords(name string, rate float64, burst int64, o *options) []string {
-	c.hasBucket = true
+	c.linuxForm = true
 	words := []string{name, "rate", units.RateText(rate)}
 	overhead := strconv.Itoa(c.header + get(o, "overhead", 0, func(text string) (int, error) { return parseInteger(strings.TrimSuffix(text, "b")) }))
 	switch layer := strings.ToLower(o.values["linklayer"]); {

@@ -116,7 +116,7 @@ func (c *chain) inSeriesWith(other *chain) *chain {
 		c.hold += int(c.packetRate()*other.delay().Seconds() + 0.5)
 	}
 	c.policer = append(c.policer, other.policer...)
-	c.correlated, c.hasBucket = c.correlated || other.correlated, c.hasBucket || other.hasBucket
+	c.linuxForm = c.linuxForm || other.linuxForm
 	c.mergeNetem(other.netem)
 	return c
 }

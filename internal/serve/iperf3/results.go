@@ -52,6 +52,8 @@ func (r streamResult) datagrams() tally {
 	return n
 }
 
+func (r streamResult) afterEnd() Count { return *cmp.Or(r.AfterEnd, new(Count)) }
+
 // complete adds the datagrams at the end, which a receiver cannot know of without the sender's count.
 // knee goes on listening, so its count is exact. An iperf3 client stops while some are on their way,
 // and a server may leave the last few unread, so from it only a longer silence is taken for loss.
@@ -61,13 +63,13 @@ func (r *streamResult) complete(sender streamResult, isServer bool) {
 	if r.AfterEnd == nil && (!isServer || mayBeUnread && r.Packets > 0) {
 		return
 	}
-	arrived := *cmp.Or(r.AfterEnd, new(Count))
+	arrived := r.afterEnd()
 	rest := max(sender.Packets-r.Packets, arrived)
 	r.Packets, r.Errors, r.AfterEnd = r.Packets+rest, r.Errors+rest-arrived, new(Count)
 }
 
 func (r streamResult) possible() bool {
-	n, afterEnd := r.datagrams(), *cmp.Or(r.AfterEnd, new(Count))
+	n, afterEnd := r.datagrams(), r.afterEnd()
 	return min(afterEnd, r.Packets) >= 0 && max(afterEnd, r.Packets) <= maxDatagrams && r.Bytes >= 0 && r.Bytes <= maxBytes/(2*maxStreams) && r.Start >= 0 && r.End >= r.Start &&
 		n.packets >= 0 && max(n.packets, n.lost, -n.lost) <= maxDatagrams && r.Jitter >= 0 && r.Jitter <= math.MaxUint32
 }

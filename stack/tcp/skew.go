@@ -54,7 +54,7 @@ type skewEstimator struct {
 
 	lowest    [2]delayPoint // of the window under way
 	windowEnd time.Duration
-	scales    *[skewScales]skewScale // made for a connection that outlasts a window
+	scales    []skewScale
 }
 
 // add takes a time of each direction, and reports whether they begin a new window. The path's gain may then have moved.
@@ -78,15 +78,15 @@ func (e *skewEstimator) add(now time.Duration, points *[2]delayPoint, path *oneW
 
 // endWindow passes the window up the scales. Each two windows of one scale make one of the next.
 func (e *skewEstimator) endWindow(path *oneWayPath) {
-	if e.scales == nil {
-		e.scales = new([skewScales]skewScale)
-	}
 	var ended [2]delayWindow
 	var emptyAt [2]float64
 	for way, p := range e.lowest {
 		ended[way] = delayWindow{p, p}
 	}
-	for i := range e.scales {
+	for i := range skewScales {
+		if i == len(e.scales) {
+			e.addScales()
+		}
 		s := &e.scales[i]
 		for way, w := range ended {
 			windows := &s.windows[way]
@@ -102,6 +102,14 @@ func (e *skewEstimator) endWindow(path *oneWayPath) {
 			return
 		}
 	}
+}
+
+// addScales makes the first scales, or all the rest. They are most of a connection's memory, and a short one needs few.
+func (e *skewEstimator) addScales() {
+	const first = 3
+	scales := make([]skewScale, min(first+skewScales*len(e.scales), skewScales))
+	copy(scales, e.scales)
+	e.scales = scales
 }
 
 // lineOf fits a line, and judges whether it lies on the base. It may have

@@ -6,68 +6,99 @@ scenario:
   duration: $(seconds)s
   warmup: $(warmup)s
   sample_interval: "off"
-  links: [{between: [left, right], forward: $link}]
+  links: [{between: [left, right], forward: $link, reverse: $back}]
   flows:
-    - {name: own, cc: $cc, count: $count, start: 0s..$(spread)s, stagger: $(stagger)s, tcp: {ecn: $ecn}}
+    - {name: own, cc: $cc, count: $count, start: 0s..$(spread)s, tcp: {ecn: $ecn, sync_option: $option}}
     - {if: $(rival != ""), name: rival, cc: $rival, start: 0s..1s, stop: $(leaves)s, tcp: {ecn: $ecn}}
-vars: {seconds: 60, warmup: 20, count: 1, spread: 1, stagger: 0, rival: "", leaves: $seconds, ecn: false}
+vars: {seconds: 60, warmup: 20, count: 1, spread: 1, rival: "", leaves: $seconds, ecn: false, option: true, back: delay 20ms}
 grid:
   controller: {whole: {cc: knee}, without: {cc: "knee:without=$case"}}
-seeds: 6001..6010
+seeds: 8001..8010
+
+measures:
+  used: links[0].utilization
+  queue: 1000 * links[0].queue_delay_s.mean
+  share: flows[0].goodput_bps / sum(flows.goodput_bps)
 
 cases:
-  # A backoff repeats part of the last change in rate. It measures the fairness of 4 flows at 160 ms.
-  momentum:
-    vars: {link: rate 50mbit delay 80ms limit 2bdp, count: 4}
+  creep:
+    vars: {link: rate 10mbit delay 6ms limit 64, back: delay 6ms, count: 6, rule: 7, measure: Fairness of 6 flows with small windows}
+    measures: {figure: fairness}
+  wander:
+    vars: {link: &walk rate 50mbit delay 20ms 3ms 99.9% distribution normal limit 2bdp, rule: 9, measure: Utilisation when the delay walks at random}
+    measures: &used {figure: used}
+  steady:
+    vars: {link: rate 50mbit delay 20ms limit 4bdp, count: 10, rule: 10, measure: Mean queue of 10 flows (ms)}
+    measures: &queue {figure: queue}
+  pairs:
+    vars: {link: rate 8mbit delay 140ms limit 2bdp, count: 11, option: false, rule: 13, measure: Fairness of 11 slow flows without the Sync option}
     measures: &fair {figure: fairness}
-  # A flow backs off when it sees others drain the queue. It measures the fairness of 4 flows.
-  joining:
-    vars: {link: rate 10mbit delay 10ms limit 4bdp, count: 4}
+  sinking:
+    vars:
+      link: 'rate 20mbit delay 40ms limit 2bdp $(join(map(1..49, "at " + string(11 * #) + "ms delay " + string(40 + 0.3 * (25 - abs(25 - #))) + "ms"), " ")) repeat 550ms'
+      rule: 14
+      measure: Utilisation when the delay has quick waves
+    measures: *used
+  haste:
+    vars: {link: rate 200mbit delay 20ms 4ms 99.97% distribution normal limit 2bdp, rule: 15, measure: Utilisation of a fast link whose delay walks}
+    measures: *used
+  bound:
+    vars: {link: rate 20mbit delay 180ms limit 2bdp, count: 8, rule: 15, measure: Mean queue of 8 flows at 200 ms (ms)}
+    measures: *queue
+  momentum:
+    vars: {link: rate 50mbit delay 140ms limit 2bdp, count: 4, rule: 16, measure: Fairness of 4 flows at 160 ms}
     measures: *fair
-  # A drain goes on while the base delay falls. It measures the mean queue, in ms, of 16 flows that start within 5 s.
   settling:
-    vars: {link: rate 20mbit delay 20ms limit 8bdp, count: 16, spread: 5}
-    measures: &queue {figure: "1000 * links[0].queue_delay_s.mean"}
-  # A flow holds a short queue after a change. It measures utilisation when the rate steps tenfold every 5 s.
-  ride:
-    vars: &steps {link: rate 50mbit delay 20ms limit 500 at 5s rate 5mbit repeat 10s}
-    measures: &used {figure: "links[0].utilization"}
-  # A ride speeds up when its queue vanishes. It measures utilisation in the 5 s after the rate rises tenfold.
-  boost:
-    vars: {link: rate 5mbit delay 50ms limit 1000 at 3s rate 50mbit, warmup: 3, seconds: 8}
-    measures: *used
-  # A ride goes straight back to the rate that it lost. It measures utilisation under the same steps, at 100 ms.
-  return:
-    vars: {link: rate 50mbit delay 50ms limit 1000 at 5s rate 5mbit repeat 10s}
-    measures: *used
-  # A calm flow rides when others do. It measures the fairness of 4 flows at 8 ms.
-  following:
-    vars: {link: rate 150mbit delay 4ms limit 4bdp, count: 4, warmup: 15, seconds: 45}
-    measures: *fair
-  # A flow rides when it is squeezed after losses. It measures the share beside CUBIC in a buffer of 12 ms.
-  squeeze:
-    vars: {link: rate 20mbit delay 6ms limit 1bdp, rival: cubic}
-    measures: &share {figure: 'flow("own").goodput_bps / sum(flows.goodput_bps)'}
-  # Drains that often stall show a rival. It measures the share beside Reno on a slow link.
-  stalls:
-    vars: {link: rate 8mbit delay 17ms limit 1.4bdp, rival: reno}
-    measures: *share
-  # The floor starts at 35% of the link. It measures the share beside CUBIC on a long, fast path.
-  claim:
-    vars: {link: rate 100mbit delay 40ms limit 4bdp, rival: cubic}
-    measures: *share
-  # The floor dips every 8 s. It measures utilisation after the route grows just as a rival leaves.
+    vars: {link: rate 20mbit delay 20ms limit 8bdp, count: 16, spread: 5, rule: 17, measure: Mean queue of 16 flows that start within 5 s (ms)}
+    measures: *queue
   dips:
-    vars: {link: rate 20mbit delay 20ms limit 2bdp at 30s delay 50ms, rival: cubic, leaves: 30, warmup: 60, seconds: 80}
+    vars: {link: rate 20mbit delay 20ms limit 8bdp, count: 4, rival: cubic, leaves: 30, warmup: 35, rule: 17, measure: Mean queue of 4 flows after a rival has left (ms)}
+    measures: *queue
+  deepening:
+    vars: {link: rate 20mbit delay 20ms limit 8bdp, count: 16, spread: 5, rule: 19, measure: Mean queue of those 16 flows (ms)}
+    measures: *queue
+  jumps:
+    vars: {link: rate 50mbit delay 20ms limit 2bdp at 190ms pause repeat 200ms, rule: 14, measure: Utilisation of a link that stalls}
     measures: *used
-  # The floor follows the shadow under marks, and in a tiny buffer. It measures the share beside Prague in DualPI2.
+  stalls:
+    vars: {link: rate 20mbit delay 5ms limit 4bdp, back: delay 5ms, rival: reno, rule: 22, measure: Share beside Reno at 10 ms}
+    measures: &share {figure: share}
+  bottom:
+    vars: {link: rate 10mbit delay 20ms limit 2bdp at 10s delay 35ms, count: 3, rule: 23, measure: Fairness of 3 flows after the route grows by 15 ms}
+    measures: *fair
+  ride:
+    vars: {link: rate 50mbit delay 20ms limit 500 at 5s rate 5mbit repeat 10s, rule: 25, measure: Utilisation when the rate steps tenfold}
+    measures: *used
+  boost:
+    vars: {link: rate 5mbit delay 80ms limit 1000 at 3s rate 50mbit, warmup: 3, seconds: 8, rule: 26, measure: Utilisation in the 5 s after the rate rises tenfold}
+    measures: *used
+  return:
+    vars: {link: rate 50mbit delay 80ms limit 1000 at 5s rate 5mbit repeat 10s, rule: 26, measure: Utilisation under tenfold steps at 100 ms}
+    measures: *used
+  room:
+    vars: {link: rate 50mbit vary 40% 200ms delay 20ms limit 40, rule: 26, measure: Loss on a varying link with a buffer of 10 ms}
+    measures: &lost {figure: "links[0].loss"}
+  lossy:
+    vars: {link: rate 50mbit delay 20ms 3ms 99.9% distribution normal limit 2bdp loss 1%, rule: 27, measure: Utilisation with a walking delay and 1% of loss}
+    measures: *used
   classic:
-    vars: {link: rate 20mbit delay 10ms limit 500 aqm dualpi2, rival: prague, ecn: true}
+    vars: {link: rate 20mbit delay 20ms limit 500 aqm dualpi2, rival: prague, ecn: true, rule: 28, measure: Share beside Prague in DualPI2}
     measures: *share
-  # Heavy loss counts even without a queue. It measures the part of the packets that a policer drops.
+  holding:
+    vars: {link: rate 20mbit delay 6ms limit 1bdp, back: delay 6ms, rival: cubic, rule: 28, measure: Share beside CUBIC in a buffer of 12 ms}
+    measures: *share
   heavy-loss:
-    vars: {link: rate 100mbit police rate 10mbit burst 100kb delay 20ms}
-    measures: {figure: "links[0].loss"}
+    vars: {link: &policed rate 100mbit police rate 10mbit burst 100kb delay 20ms, rule: 29, measure: Loss at a policer}
+    measures: *lost
+  policer:
+    vars: {link: *policed, rival: cubic, rule: 30, measure: Share beside CUBIC behind a policer}
+    measures: *share
+  claim:
+    vars: {link: rate 100mbit delay 60ms limit 4bdp, rival: cubic, rule: 32, measure: "Share beside CUBIC on a long, fast path"}
+    measures: *share
+  aging:
+    vars: {link: rate 20mbit delay 20ms limit 2bdp at 30s delay 50ms, rival: cubic, leaves: 30, warmup: 70, seconds: 90, rule: 35, measure: Utilisation after the route grows just as a rival leaves}
+    measures: *used
 
 figures:
   - {title: With and without each mechanism, kind: table, y: [figure], columns: [controller]}

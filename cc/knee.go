@@ -1,13 +1,14 @@
-// knee is this project's own controller; docs/reference/knee-controller.md explains it.
+// knee is this project's own controller. docs/reference/knee-controller.md explains it, and gives
+// its rules in pseudocode. Each rule is one function here, under the same number.
 //
-// On a steady link it climbs until a forward queue appears, and backs off far
-// enough to empty it (knee_cycle.go). After a change, it holds a short queue
-// for a while (knee_ride.go). Where delay cannot decide its rate, the window of a
-// CUBIC flow does (knee_floor.go). knee_path.go, knee_meter.go and knee_train.go measure.
+// A flow climbs until a forward queue appears (knee_climb.go), and then drains it, which also shows whether the delay was
+// a queue at all (knee_drain.go). After a change it holds a short queue (knee_ride.go). Where delay cannot decide its rate,
+// the window of a CUBIC flow does (knee_loss.go, knee_floor.go). knee_path.go and knee_meter.go measure.
 
 package cc
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -19,24 +20,17 @@ func init() {
 		Name: "knee",
 		Help: "Keep the forward queue almost empty, and hold a fair share against flows that fill it",
 		Params: []algo.Param{
-			algo.Duration("threshold", 3*time.Millisecond, 100*time.Microsecond, time.Second, "Forward queueing delay that causes a backoff, before the allowance for noise"),
+			algo.Duration("threshold", 3*time.Millisecond, 100*time.Microsecond, time.Second, "Forward queueing delay that causes a backoff, before the allowances for noise and wander"),
 			algo.Flag("compete", true, "Hold up to half of the link against flows that fill the buffer"),
-			algo.Choice("without", []string{"none", "momentum", "joining", "settling", "ride", "boost", "return", "following", "squeeze", "stalls", "claim", "dips", "classic", "heavy-loss"},
+			algo.Choice("without", []string{"none", "creep", "pairs", "wander", "steady", "sinking", "haste", "bound", "momentum", "settling", "dips", "deepening",
+				"jumps", "stalls", "bottom", "ride", "boost", "return", "room", "lossy", "heavy-loss", "policer", "classic", "claim", "holding", "aging"},
 				"Take one mechanism out, to see what it buys"),
 		},
 		New: func(args algo.Args) Controller {
-			k := &knee{mayCompete: args.Flag("compete"), without: args.Choice("without")}
-			k.path.setting = args.Duration("threshold").Seconds()
-			return k
+			return &knee{mayCompete: args.Flag("compete"), without: args.Choice("without"), path: kneePath{setting: args.Duration("threshold").Seconds()}}
 		},
 	})
 }
-
-const (
-	kneeMinWindow = 4
-	// After heavy loss a flow sends this part of what got through.
-	kneeHeavyBackoff = 0.8
-)
 
 type kneePhase uint8
 
@@ -45,9 +39,10 @@ const (
 	kneeClimb
 	kneeDrain
 	kneeRide
+	kneeFollow
 )
 
-var kneePhaseNames = [...]string{"startup", "climb", "drain", "ride"}
+var kneePhaseNames = [...]string{"startup", "climb", "drain", "ride", "follow"}
 
 // A knee counts in seconds since Init, bytes, and bytes per second.
 type knee struct {
@@ -58,22 +53,22 @@ type knee struct {
 	without            string
 
 	phase kneePhase
-	began float64 // this phase
-	rate  float64 // at which it would send if there were no queue
-
-	phases, rivalry stateLog
+	rate  float64 // at which it would send over the empty path
 
 	path  kneePath
 	meter kneeMeter
 	train kneeTrain
-	cycle kneeCycle
+	climb kneeClimber
+	drain kneeDrainer
 	ride  kneeRider
+	loss  kneeLosses
 	floor kneeFloor
 
 	timedOut   bool    // and no ACK has come since
 	startupEnd float64 // the rate that ends the startup after a timeout; zero in any other
 	undo       kneeUndo
-	lossWindow int // bounds the window from a loss to the next ACK; zero otherwise
+
+	phases, rivalry stateLog
 }
 
 // A kneeUndo is the state before a timeout that may yet prove spurious.
@@ -87,60 +82,17 @@ func (k *knee) UsesSyncOption() {}
 func (k *knee) Init(s Start) {
 	k.epoch, k.mss, k.initialWindow = s.Now, float64(s.MSS), float64(s.InitialWindow)
 	k.phases.log, k.rivalry.log = s.Log, s.Log
-	k.path.init(s)
+	k.path.oneWay, k.path.back = s.SyncOption, cmp.Or(s.RTT.Seconds(), kneeMinBeat)
 	k.rate = k.initialWindow * k.mss / k.path.loop()
 }
 
+func (k *knee) OnSegmentSize(mss int) { k.mss = float64(mss) }
+
+func (k *knee) has(mechanism string) bool { return k.without != mechanism }
+
 func (k *knee) seconds(t time.Duration) float64 { return (t - k.epoch).Seconds() }
 
-func (k *knee) enter(phase kneePhase) { k.phase, k.began = phase, k.now }
-
-func (k *knee) OnSend(s Send) {
-	k.train.inFlight, k.train.left = s.InFlight, max(k.train.left-s.Bytes, 0)
-}
-
-func (k *knee) OnAck(a *Ack) {
-	now := k.seconds(a.Now)
-	elapsed := min(now-k.now, k.path.beat())
-	k.now, k.train.inFlight = now, a.InFlight
-	if a.Bytes == 0 {
-		return
-	}
-	k.timedOut, k.lossWindow = false, 0
-	if !a.AfterTimeout {
-		k.undo = kneeUndo{}
-	}
-	window := k.rate * k.path.loop()
-	if k.path.update(a, now, k.seconds(a.SentAt)) {
-		k.meter.update(a, &k.path, k.mss)
-		k.train.measure(a, k.path.arrival)
-	}
-	if k.meter.losesHeavily(a, k.mss) && k.without != "heavy-loss" {
-		k.onHeavyLoss()
-	}
-	k.watchQueue()
-	k.watchLink()
-	switch k.phase {
-	case kneeStartup:
-		k.startUp(a, window)
-	case kneeClimb:
-		k.climbOn(a, elapsed)
-	case kneeDrain:
-		k.drainOn(a, elapsed)
-	case kneeRide:
-		k.rideOn(a)
-	}
-	if k.floor.active() {
-		k.tendFloor(a, elapsed)
-	}
-	k.setRate(k.rate)
-	k.phases.see(a.Now, kneePhaseNames[k.phase])
-	if k.floor.rival {
-		k.rivalry.see(a.Now, "start competing")
-	} else if k.rivalry.last != "" {
-		k.rivalry.see(a.Now, "stop competing")
-	}
-}
+func toDuration(seconds float64) time.Duration { return time.Duration(seconds * float64(time.Second)) }
 
 // minRate leaves room for two flows to each segment of the path.
 func (k *knee) minRate() float64 { return min(k.mss/2/k.path.loop(), 2*k.mss/kneeMinBeat) }
@@ -152,58 +104,122 @@ func (k *knee) window() float64 {
 	return max(k.rate*k.path.loop(), k.floor.rate*k.path.rtt()) / k.mss
 }
 
-// OnCongestion takes a loss on an empty path for a random one.
-func (k *knee) OnCongestion(c Congestion) {
-	k.lossWindow = k.Control().Window
-	congested := c.ECN || k.path.metQueue()
-	if congested && k.phase == kneeStartup {
-		k.endStartup()
+// Rule 1. At each ACK the flow measures, looks for a reason to change its phase, and acts in that phase.
+func (k *knee) OnAck(a *Ack) {
+	now := k.seconds(a.Now)
+	elapsed := min(now-k.now, k.path.beat())
+	k.now, k.train.inFlight, k.loss.window = now, a.InFlight, 0
+	if a.Bytes == 0 {
+		return
 	}
-	k.shadowLoss(c.ECN, congested)
-	if congested && k.phase == kneeClimb {
-		k.backOff()
+	k.timedOut = false
+	if !a.AfterTimeout {
+		k.undo = kneeUndo{}
+	}
+	window := k.rate * k.path.loop() // before the sample moves the loop
+	k.measure(a)
+	k.countLosses(a)
+	k.check()
+	k.watchLink()
+	switch k.phase {
+	case kneeStartup:
+		k.startUp(a, window)
+	case kneeClimb:
+		k.climbOn(a, elapsed)
+	case kneeDrain:
+		k.drainOn(a, elapsed)
+	case kneeRide:
+		k.rideOn(a)
+	case kneeFollow:
+		k.followOn(a)
+	}
+	if k.floor.active() && k.phase != kneeFollow {
+		k.tendFloor(a, elapsed)
+	}
+	k.setRate(k.rate)
+	k.planTrain()
+	k.log(a.Now)
+}
+
+func (k *knee) log(now time.Duration) {
+	k.phases.see(now, kneePhaseNames[k.phase])
+	if k.floor.rival {
+		k.rivalry.see(now, "start competing")
+	} else if k.rivalry.last != "" {
+		k.rivalry.see(now, "stop competing")
 	}
 }
 
-// onHeavyLoss answers a policer, or a full queue that the flow has taken for the path.
-func (k *knee) onHeavyLoss() {
-	if !k.path.metQueue() {
-		k.ride.until = 0 // there is no queue to hold
+// Rule 2. The flow paces, and slows as the delay grows. Only in the startup and the ride does its window set the rate.
+func (k *knee) Control() Control {
+	p, floor := &k.path, k.floor.rate
+	pace, window := k.rate/(1+p.excess()/p.beat()), k.looseWindow()
+	switch k.phase {
+	case kneeFollow:
+		return k.shadowControl()
+	case kneeDrain:
+		pace *= k.drain.depth
+	case kneeRide:
+		pace, window = kneeRidePace*k.rate*p.loop()/p.rtt(), k.rate*p.loop()
 	}
-	if k.phase != kneeDrain {
-		k.backOff()
+	if k.pressed() {
+		window = 0
 	}
-	if rate := kneeHeavyBackoff * k.meter.rate; rate > 0 {
-		k.floor.shadow.Cwnd = min(k.floor.shadow.Cwnd, max(rate*k.path.rtt()/k.mss, 1))
-		k.floor.rate, k.floor.claimLosses, k.cycle.resume = min(k.floor.rate, rate), 0, 0
-		k.setRate(min(k.rate, rate))
+	if floor > 0 {
+		window = max(window, 1.1*floor*p.rtt()+2*k.mss)
 	}
+	window = max(window, kneeMinWindow*k.mss)
+	control := Control{Window: int(window), SlowStartThreshold: int(window), PacingRate: 8 * max(pace, floor, k.minRate()), OwnsRecovery: true}
+	if k.phase == kneeStartup {
+		control = Control{Window: int(math.Round(max(k.window(), 1) * k.mss)), PacingRate: 8 * 2 * k.rate, OwnsRecovery: true}
+	}
+	if k.timedOut {
+		control.Window = int(k.mss)
+	}
+	k.train.shape(&control, int(k.mss))
+	return k.loss.bound(control)
 }
 
+const kneeMinWindow = 4
+
+// looseWindow only stops the sender when ACKs stop. Its slack outlasts a burst of losses, unless a queue shows that the link has slowed.
+func (k *knee) looseWindow() float64 {
+	p, slack := &k.path, 1.75
+	if p.queue() > 2*p.threshold() {
+		slack = 1.1
+	}
+	return slack*k.rate*(p.loop()+p.ackWait+p.wander+p.threshold()) + 2*k.mss
+}
+
+// Rule 3. After a timeout the flow starts up again, as far as half of its rate. An undo takes that back.
 func (k *knee) OnTimeout(t Timeout) {
+	if k.phase == kneeFollow {
+		k.floor.shadow.OnTimeout(t)
+		return
+	}
 	if k.undo.rate == 0 {
 		k.undo = kneeUndo{k.phase, k.rate, k.floor.rate}
 	}
 	if !t.Repeat {
 		k.startupEnd = k.rate / 2
-		k.floor.onLoss(k.now, k.window())
+		k.cutShadow()
 	}
-	k.phase, k.timedOut, k.floor.rate = kneeStartup, true, min(k.floor.rate, k.minRate())
+	k.phase, k.timedOut, k.floor.rate, k.train.left = kneeStartup, true, 0, 0
 	k.setRate(0)
 }
 
-// OnUndo takes back only a timeout. A backoff at a loss had a queue to justify it.
-func (k *knee) OnUndo(time.Duration) {
-	if u := k.undo; u.rate > k.rate {
-		k.phase, k.rate, k.floor.rate = u.phase, u.rate, u.floor
+func (k *knee) OnUndo(now time.Duration) {
+	k.timedOut, k.loss.window = false, 0
+	if k.phase == kneeFollow {
+		k.floor.shadow.OnUndo(now)
+	} else if k.undo.rate > k.rate {
+		k.phase, k.rate, k.floor.rate = k.undo.phase, k.undo.rate, k.undo.floor
 	}
-	k.timedOut = false
 }
 
-// OnIdleRestart halves the rate for each RTO of a pause (RFC 2861).
+// Rule 4. After a pause the flow starts up again, from a rate that has halved for each RTO (RFC 2861).
 func (k *knee) OnIdleRestart(idle Idle) {
 	k.meter.started = false
-	k.path.lastSent = k.seconds(idle.Now)
 	if idle.For > idle.RTO {
 		initial := min(k.rate, k.initialWindow*k.mss/k.path.loop())
 		k.phase, k.floor, k.startupEnd = kneeStartup, kneeFloor{}, 0
@@ -211,50 +227,11 @@ func (k *knee) OnIdleRestart(idle Idle) {
 	}
 }
 
-func (k *knee) OnSegmentSize(mss int) { k.mss = float64(mss) }
-
-func (k *knee) Control() Control {
-	pace, window := k.limits()
-	control := Control{Window: int(math.Round(window)), PacingRate: 8 * max(pace, k.minRate()), OwnsRecovery: true}
-	if k.phase != kneeStartup {
-		control.SlowStartThreshold = control.Window
-	}
-	if !k.timedOut {
-		k.train.shape(&control, int(k.mss))
-	}
-	if k.lossWindow > 0 {
-		control.Window = min(control.Window, k.lossWindow)
-	}
-	return control
-}
-
-func (k *knee) limits() (pace, window float64) {
-	p, floor := &k.path, k.floor.rate
-	switch {
-	case k.timedOut:
-		return 2 * k.rate, k.mss
-	case k.phase == kneeStartup:
-		return 2 * k.rate, max(k.window(), 1) * k.mss
-	case k.phase == kneeRide:
-		pace, window = kneeRidePace*k.rate*p.loop()/p.rtt(), k.rate*p.loop()
-	default:
-		// Slowing as the queue grows is what a window would do, but without whole segments,
-		// and without slowing for a queue on the reverse path. The window only stops the sender when ACKs stop.
-		pace, window = k.rate/(1+p.queue/p.beat()), 1.1*k.rate*(p.lag+2*p.threshold())+2*k.mss
-	}
-	if k.pressed() {
-		window = 1.1*floor*p.rtt() + 2*k.mss
-	} else if floor > 0 {
-		window = max(window, 1.1*floor*p.rtt()+2*k.mss)
-	}
-	return max(pace, floor), max(window, kneeMinWindow*k.mss)
-}
-
 func (k *knee) AppendGauges(dst []algo.Gauge) []algo.Gauge {
 	return append(dst,
-		gauge("delay_signal_seconds", k.path.queue),
-		gauge("threshold_seconds", k.path.threshold()),
+		gauge("delay_signal_seconds", k.path.excess()),
+		gauge("threshold_seconds", k.path.threshold()+k.path.wander),
 		gauge("phase", float64(k.phase)),
 		gauge("floor_bits_per_second", 8*k.floor.rate),
-		gauge("capacity_bits_per_second", 8*k.train.capacity()))
+		gauge("capacity_bits_per_second", 8*k.train.capacity))
 }

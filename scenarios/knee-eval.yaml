@@ -2,8 +2,8 @@ title: The knee controller against its rivals
 about: >
   Each seed draws a path of 5-500 Mbit/s, 10-200 ms and a buffer of 0.5-8 BDP, evenly in the
   logarithm, and every controller meets the same paths. A target is met if nine paths in ten meet it.
-  The controller was designed on seeds under 6000. The cellular cases need Mahimahi's traces, and `starlink`
-  needs LeoCC's; `--var traces=DIR` says where they are.
+  The controller was designed on seeds under 8000. The cellular cases need Mahimahi's traces, `starlink`
+  needs LeoCC's, and `pings` needs sixty logs of round trips; `--var traces=DIR` says where they are.
 
 scenario:
   duration: $(seconds)s
@@ -47,7 +47,7 @@ vars:
 
 grid:
   cc: [knee, cubic, bbr, copa, vegas, dbaimd, sync]
-seeds: 6001..6020
+seeds: 8001..8060
 
 measures:
   utilization: links[0].utilization
@@ -86,12 +86,12 @@ cases:
   drift:
     vars: {ppm: "$(seed % 2 == 0 ? 500 : -500)", seconds: 3600}
     grid: {cc: [knee]}
-    seeds: 6001..6010
+    seeds: 8001..8010
     measures: {met: at_knee}
   # An hour for every rival would cost more than all the other cases together.
   drift-5min:
     vars: {ppm: "$(seed % 2 == 0 ? 500 : -500)", seconds: 300}
-    seeds: 6001..6010
+    seeds: 8001..8010
     measures: {met: at_knee}
   longer-route:
     vars: {change: at 20s delay $(rtt / 2 + 30)ms, warmup: 40, seconds: 60}
@@ -199,6 +199,58 @@ cases:
     set: *marked
     measures: *classic
     grid: *with-cubic
+  waves:
+    # The forward delay swings by up to 5 ms either side of its mean, in arcs of a hundred steps each.
+    vars:
+      swing: $(uniform(1, 5))
+      period: $(round(loguniform(500, 10000)))
+      arcs: '$(map(1..199, (# < 100 ? 1 : -1) * (1 - (# % 100 / 50 - 1) ^ 2)))'
+      change: '$(join(map(arcs, "at " + string(period * 5 * (#index + 1)) + "us delay " + string(round(1000 * (rtt / 2 + swing * #))) + "us"), " ")) repeat $(period)ms'
+    measures: &wandering {met: utilization >= 0.85 && delay_ms < 40}
+    grid: &with-bbr {cc: [knee, cubic, bbr]}
+  random-walk:
+    # The forward delay has a standard deviation of up to 5 ms, and at the link's rate forgets its past in 0.1 to 2 s.
+    vars: {swing: "$(uniform(1, 5))", memory: "$(loguniform(0.1, 2))"}
+    set:
+      links.0.forward: rate $(mbit)mbit delay $(rtt / 2 + 2 * swing)ms $(swing)ms $(100 * exp(-0.012 / (mbit * memory)))% distribution normal limit $buffer
+    measures: *wandering
+    grid: *with-bbr
+  pings:
+    # Each file has the heading rtt_ms, and then a round trip for each 200 ms. Each direction has half of it.
+    needs: [$traces/pings/0.txt]
+    vars: {rtt: 45, wire: rate $(mbit)mbit delay trace $traces/pings/$(seed % 60).txt 200ms}
+    measures: *wandering
+    grid: *with-bbr
+  policed-rival:
+    vars: {bucket_ms: "$(loguniform(50, 1000))", impairment: "police rate $(mbit / 5)mbit burst $(max(15000, round(25 * mbit * bucket_ms)))b", warmup: 30, seconds: 90}
+    set:
+      flows:
+        - {name: own, cc: $cc, start: 0s..10s}
+        - {name: rival, cc: cubic, start: 0s..10s}
+    measures: {rival_bps: 'cc == "cubic" ? mean(result.flows.goodput_bps) : flow("rival").goodput_bps'}
+    grid: *with-cubic
+  # The next four draw a path of 25-100 Mbit/s, 20-80 ms and 1-4 BDP, for one flow.
+  flaps:
+    vars: {<<: &middling {mbit: "$(round(loguniform(25, 100)))", rtt: "$(round(loguniform(20, 80)))", bdps: "$(loguniform(1, 4))", flows: 1},
+           change: at 1s delay $(rtt / 2 + 8)ms repeat 2s}
+    measures: *goodput
+    grid: *with-bbr
+  stalls:
+    vars: {<<: *middling, change: at 190ms pause repeat 200ms}
+    measures: *goodput
+    grid: *with-bbr
+  loss-bursts:
+    vars: {<<: *middling, impairment: loss gemodel 0.02% 5%}
+    measures: *goodput
+    grid: *with-bbr
+  fitful-rival:
+    vars: *middling
+    set:
+      flows:
+        - {name: own, cc: $cc, start: 0s..1s}
+        - {name: rival, cc: cubic, on: 500ms, off: 1500ms, start: 0s..2s}
+    measures: {mbps: 'flow("own").goodput_bps / 1e6'}
+    grid: *with-bbr
   kernel-peer:
     mode: tun
     vars: {receiver: kernel, offset: 0}
@@ -228,12 +280,13 @@ cases:
     vars: {data: up, acks: down, mbit: 5, flows: 1, seconds: 120, warmup: 0}
 
 quick:
-  seeds: 6001..6002
-  cases: [alone, late-comers, reverse, beside-cubic, beside-reno, longer-route, shorter-route, random-loss, jitter, no-option, lte-down, far-flow, crowd, steps]
+  seeds: 8001..8002
+  cases: [alone, late-comers, reverse, beside-cubic, beside-reno, longer-route, shorter-route, random-loss, jitter, no-option, lte-down, far-flow, crowd, steps,
+          waves, policed-rival]
   vars: {fastest: 50}
 
 tun:
-  seeds: 6001..6002
+  seeds: 8001..8002
   cases: [alone, reverse, beside-kernel-cubic, kernel-peer, far-flow, steps]
   grid: {cc: [knee]}
   vars: {fastest: 100, seconds: 30, warmup: 10}
@@ -242,7 +295,7 @@ figures:
   - title: Share of paths that meet the target
     kind: table
     where: &targets {case: [alone, late-comers, reverse, beside-cubic, beside-reno, drift, drift-5min, longer-route, shorter-route, random-loss, jitter, no-option, kernel-peer, beside-kernel-cubic,
-                   far-flow, equals, steps, marks, dualpi2]}
+                   far-flow, equals, steps, marks, dualpi2, waves, random-walk, pings]}
     y: {met: met, utilisation: utilization, 95th-percentile delay (ms): delay_ms}
   - {title: The same by controller, kind: table, where: *targets, y: [met], columns: [cc]}
   - title: Throughput against delay on links that vary
@@ -330,4 +383,18 @@ claims:
   - claim: With ECN it takes 25-75% beside CUBIC under CoDel, and beside Prague in DualPI2, and loses under 0.5%
     where: {cc: knee, case: [marks, dualpi2]}
     value: met
+    holds: *nine
+  - claim: When the delay wanders in waves, at random or as in ping logs, it uses 0.85 of the link and queues under 40 ms
+    where: {cc: knee, case: [waves, random-walk, pings]}
+    value: met
+    holds: *nine
+  - claim: Behind a policer, CUBIC keeps 60% of what it gets beside another CUBIC flow
+    where: {cc: knee, case: policed-rival}
+    against: {cc: cubic}
+    value: rival_bps >= 0.6 * other.rival_bps
+    holds: *nine
+  - claim: With route flaps, stalls, bursts of loss or a fitful rival, goodput is 90% of the better of CUBIC's and BBR's
+    where: {cc: knee, case: [flaps, stalls, loss-bursts, fitful-rival]}
+    against: {cc: [cubic, bbr]}
+    value: mbps >= 0.9 * max(others.mbps)
     holds: *nine

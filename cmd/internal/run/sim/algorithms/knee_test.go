@@ -51,8 +51,13 @@ func TestKneeHoldsAShare(t *testing.T) {
 		{"rate 10mbit delay 8ms limit 1bdp", "cubic"}, // its sawtooth empties the queue
 		{"rate 40mbit delay 50ms limit 1bdp", "reno"}, // it grows too slowly to see
 	} {
-		r := simulate(t, c.link, forward("knee")+", start: 3s", forward(c.rival))
-		wantBetween(t, "share beside "+c.rival+" on "+c.link, r.Flows[0].Goodput/r.Goodput, 0.3, 0.6)
+		const seeds = 4
+		var share float64
+		for seed := range seeds {
+			r := simulateSeed(t, seed+1, c.link, forward("knee")+", start: 3s", forward(c.rival))
+			share += r.Flows[0].Goodput / r.Goodput / seeds
+		}
+		wantBetween(t, "share beside "+c.rival+" on "+c.link, share, 0.3, 0.6)
 	}
 	r := simulate(t, kneeLink, forward("knee:compete=false"), forward("cubic"))
 	wantBetween(t, "share without competing", r.Flows[0].Goodput/r.Goodput, 0, 0.25)
@@ -86,4 +91,24 @@ func TestKneeRidesAVaryingLink(t *testing.T) {
 	r := simulate(t, link.String()+" repeat 21s", forward("knee"))
 	wantBetween(t, "utilisation", r.Links[0].Utilization, 0.9, 1)
 	wantBetween(t, "95th-percentile queueing delay", r.Links[0].QueueDelay.P95, 0, 0.1)
+}
+
+func TestKneeFillsALinkWhoseDelayWanders(t *testing.T) {
+	for _, link := range []string{
+		"rate 20mbit delay 20ms 3ms 99.8% distribution normal limit 2bdp",
+		"rate 20mbit delay 20ms limit 2bdp at 1s delay 28ms repeat 2s",
+		"rate 20mbit delay 20ms limit 2bdp at 190ms pause repeat 200ms",
+		"rate 20mbit delay 20ms limit 2bdp loss gemodel 0.02% 10%",
+	} {
+		for _, count := range []string{"1", "4"} {
+			r := simulate(t, link, forward("knee")+", count: "+count)
+			wantBetween(t, "utilisation by "+count+" of "+link, r.Links[0].Utilization, 0.9, 1)
+			wantBetween(t, "95th-percentile queueing delay", r.Links[0].QueueDelay.P95, 0, 0.04)
+		}
+	}
+}
+
+func TestKneeLeavesCubicAShareBehindAPolicer(t *testing.T) {
+	r := simulate(t, "rate 50mbit police rate 10mbit burst 100kb delay 20ms", forward("cubic"), forward("knee"))
+	wantBetween(t, "CUBIC's share", r.Flows[0].Goodput/r.Goodput, 0.3, 0.7)
 }

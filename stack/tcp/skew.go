@@ -104,9 +104,9 @@ func (e *skewEstimator) endWindow(path *oneWayPath) {
 	}
 }
 
-// addScales makes the first scales, or all the rest. They are most of a connection's memory, and a short one needs few.
+// addScales makes the scales of the first eight seconds, or all the rest. They are most of a connection's memory, and a short one needs few.
 func (e *skewEstimator) addScales() {
-	const first = 3
+	const first = 5
 	scales := make([]skewScale, min(first+skewScales*len(e.scales), skewScales))
 	copy(scales, e.scales)
 	e.scales = scales

@@ -49,7 +49,7 @@ func (v *server) startProxy(settings *Proxy) (err error) {
 		}
 	}
 	// Most of the heap is buffers, which cost a collection almost nothing.
-	debug.SetGCPercent(10)
+	debug.SetGCPercent(3)
 	v.proxy = proxy.New(config)
 	return nil
 }

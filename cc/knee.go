@@ -83,7 +83,7 @@ func (k *knee) Init(s Start) {
 	k.epoch, k.mss, k.initialWindow = s.Now, float64(s.MSS), float64(s.InitialWindow)
 	k.phases.log, k.rivalry.log = s.Log, s.Log
 	k.path.oneWay, k.path.back = s.SyncOption, cmp.Or(s.RTT.Seconds(), kneeMinBeat)
-	k.rate = k.initialWindow * k.mss / k.path.loop()
+	k.rate, k.loss.window = k.initialWindow*k.mss/k.path.loop(), math.MaxInt
 }
 
 func (k *knee) OnSegmentSize(mss int) { k.mss = float64(mss) }
@@ -108,7 +108,7 @@ func (k *knee) window() float64 {
 func (k *knee) OnAck(a *Ack) {
 	now := k.seconds(a.Now)
 	elapsed := min(now-k.now, k.path.beat())
-	k.now, k.train.inFlight, k.loss.window = now, a.InFlight, 0
+	k.now, k.train.inFlight, k.loss.window = now, a.InFlight, math.MaxInt
 	if a.Bytes == 0 {
 		return
 	}
@@ -152,15 +152,36 @@ func (k *knee) log(now time.Duration) {
 
 // Rule 2. The flow paces, and slows as the delay grows. Only in the startup and the ride does its window set the rate.
 func (k *knee) Control() Control {
-	p, floor := &k.path, k.floor.rate
-	pace, window := k.rate/(1+p.excess()/p.beat()), k.looseWindow()
+	control := Control{OwnsRecovery: true}
 	switch k.phase {
 	case kneeFollow:
-		return k.shadowControl()
-	case kneeDrain:
-		pace *= k.drain.depth
-	case kneeRide:
+		control = k.shadowControl()
+	case kneeStartup:
+		control.Window, control.PacingRate = int(math.Round(max(k.window(), 1)*k.mss)), 8*2*k.rate
+	default:
+		pace, window := k.limits()
+		control.Window, control.SlowStartThreshold, control.PacingRate = int(window), int(window), 8*pace
+	}
+	if k.phase != kneeFollow {
+		if k.timedOut {
+			control.Window = int(k.mss)
+		}
+		k.train.shape(&control, int(k.mss))
+	}
+	control.Window = min(control.Window, k.loss.window)
+	return control
+}
+
+// limits are those of a ride, a climb or a drain.
+func (k *knee) limits() (pace, window float64) {
+	p, floor := &k.path, k.floor.rate
+	if k.phase == kneeRide {
 		pace, window = kneeRidePace*k.rate*p.loop()/p.rtt(), k.rate*p.loop()
+	} else {
+		pace, window = k.rate/(1+p.excess()/p.beat()), k.looseWindow()
+	}
+	if k.phase == kneeDrain {
+		pace *= k.drain.depth
 	}
 	if k.pressed() {
 		window = 0
@@ -168,16 +189,7 @@ func (k *knee) Control() Control {
 	if floor > 0 {
 		window = max(window, 1.1*floor*p.rtt()+2*k.mss)
 	}
-	window = max(window, kneeMinWindow*k.mss)
-	control := Control{Window: int(window), SlowStartThreshold: int(window), PacingRate: 8 * max(pace, floor, k.minRate()), OwnsRecovery: true}
-	if k.phase == kneeStartup {
-		control = Control{Window: int(math.Round(max(k.window(), 1) * k.mss)), PacingRate: 8 * 2 * k.rate, OwnsRecovery: true}
-	}
-	if k.timedOut {
-		control.Window = int(k.mss)
-	}
-	k.train.shape(&control, int(k.mss))
-	return k.loss.bound(control)
+	return max(pace, floor, k.minRate()), max(window, kneeMinWindow*k.mss)
 }
 
 const kneeMinWindow = 4
@@ -209,7 +221,7 @@ func (k *knee) OnTimeout(t Timeout) {
 }
 
 func (k *knee) OnUndo(now time.Duration) {
-	k.timedOut, k.loss.window = false, 0
+	k.timedOut, k.loss.window = false, math.MaxInt
 	if k.phase == kneeFollow {
 		k.floor.shadow.OnUndo(now)
 	} else if k.undo.rate > k.rate {

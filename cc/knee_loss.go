@@ -19,17 +19,10 @@ type kneeLosses struct {
 	marked      bool    // the flow follows because of marks
 	markedRate  float64 // its rate when it last stopped doing so
 
-	window int // from a loss to the next ACK, the window before that loss; zero otherwise
+	window int // from a loss to the next ACK, the window before that loss; no limit otherwise
 }
 
 func (k *knee) lossy() bool { return k.now < k.loss.lossyUntil }
-
-func (l *kneeLosses) bound(c Control) Control {
-	if l.window > 0 {
-		c.Window = min(c.Window, l.window)
-	}
-	return c
-}
 
 // Rule 27. A loss without a queue is random, and shows the path to be lossy. If it also wanders, only a queue over the threshold is proof of congestion.
 func (k *knee) isRandom() bool {
@@ -134,5 +127,5 @@ func (k *knee) shadowControl() Control {
 	k.floor.shadow.MSS = int(k.mss)
 	control := k.floor.shadow.Control()
 	control.PacingRate = 8 * 3 * float64(control.Window) / k.path.rtt()
-	return k.loss.bound(control)
+	return control
 }

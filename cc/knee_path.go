@@ -54,9 +54,9 @@ func (p *kneePath) stands() bool {
 }
 
 // metQueue goes by the latest sample alone, since a queue can overflow before the level shows it.
-func (p *kneePath) metQueue() bool {
-	return p.latest-p.base > p.wander/2+p.threshold()/3 || p.doubled
-}
+func (p *kneePath) metQueue() bool { return p.hintsAtQueue(p.latest-p.base) || p.doubled }
+
+func (p *kneePath) hintsAtQueue(excess float64) bool { return excess > p.wander/2+p.threshold()/3 }
 
 // settling reports that the base has just fallen. So it held a queue, which may still be draining.
 func (k *knee) settling() bool { return k.path.fall > k.path.threshold()/2 && k.has("settling") }

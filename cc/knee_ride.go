@@ -58,7 +58,7 @@ func (k *knee) watchLink() {
 		r.segmentTime, r.former, r.sunk = 0, 0, false
 	}
 	r.segmentTime = min(r.segmentTime, 2*k.mss/delivery)
-	if p.excess() > p.wander/2+p.threshold()/3 {
+	if p.hintsAtQueue(p.excess()) {
 		r.queuedAt = p.sent
 	}
 	if p.queue() < p.threshold()/2 {

@@ -98,7 +98,8 @@ func TestKneeFollowsCubicForAWhileAfterAMark(t *testing.T) {
 	f := kneeInClimb(t)
 	before := f.Window()
 	f.Controller.OnCongestion(cc.Congestion{Now: f.Now, ECN: true})
-	if f.Ack(baseRTT); f.Gauge("phase") != 4 || f.Window() > 0.7*before {
+	f.Ack(baseRTT)
+	if f.Gauge("phase") != 4 || f.Window() > 0.7*before {
 		t.Errorf("a mark led to phase %v, and from %.1f to %.1f segments", f.Gauge("phase"), before, f.Window())
 	}
 	for end := f.Now + 15*time.Second; f.Now < end; {

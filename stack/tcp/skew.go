@@ -18,6 +18,7 @@ const (
 	// Each scale has windows twice as long as the one before.
 	shortestWindow = 250 * time.Millisecond
 	skewScales     = 9
+	earlyScales    = 5 // those of the first eight seconds
 	// NTP slews a clock by up to 500 ppm. These are a little over the skew of one such clock, and of two.
 	likelySkew, mostSkew = 600e-6, 1100e-6
 	// A skew that one direction alone has shown for this many nanoseconds is settled.
@@ -104,10 +105,13 @@ func (e *skewEstimator) endWindow(path *oneWayPath) {
 	}
 }
 
-// addScales makes the scales of the first eight seconds, or all the rest. They are most of a connection's memory, and a short one needs few.
+// addScales makes the early scales, or all the rest. They are most of a connection's memory, and a short one needs few.
 func (e *skewEstimator) addScales() {
-	const first = 5
-	scales := make([]skewScale, min(first+skewScales*len(e.scales), skewScales))
+	count := skewScales
+	if e.scales == nil {
+		count = earlyScales
+	}
+	scales := make([]skewScale, count)
 	copy(scales, e.scales)
 	e.scales = scales
 }
